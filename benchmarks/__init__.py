@@ -1,0 +1,1 @@
+"""Races against peers. `python -m benchmarks` runs each module in `races/` and rewrites docs/performance.md."""

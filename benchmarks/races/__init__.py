@@ -1,0 +1,1 @@
+"""One module per race. Each has `race(quick)`, which returns its rows; its docstring is its method."""

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, notices and the cache of compiled code."""

@@ -1,0 +1,1 @@
+"""Arithmetic that users write: parsed against a whitelist, never executed as Python."""

@@ -1,0 +1,1 @@
+"""Text and tables, read as people save them."""

@@ -1,0 +1,1 @@
+"""What a model declares, the built-in models, and users' own."""

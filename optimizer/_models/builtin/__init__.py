@@ -1,0 +1,1 @@
+"""One module per model, or per family of models."""

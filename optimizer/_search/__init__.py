@@ -1,0 +1,1 @@
+"""The Optuna sampler that works in compiled bursts."""

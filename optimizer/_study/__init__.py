@@ -1,0 +1,1 @@
+"""A study file, checked and compiled into a problem."""

@@ -1,0 +1,1 @@
+"""Every point of a grid or sample, in Parquet parts."""

@@ -1,0 +1,1 @@
+"""Where work runs: this process's threads, or a Dask cluster."""
