@@ -1,0 +1,1 @@
+"""What the races run against: other tools at their best settings, and plain NumPy versions of our kernels."""
