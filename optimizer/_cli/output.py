@@ -118,7 +118,7 @@ def _columns(designs: "Designs", names: Sequence[str] | None) -> Iterator[list[s
 
 
 def _print_grid(columns: list[list[str]]) -> None:
-    """Print one line per design. If that is too wide, turn a few designs on their side; split what is still too wide."""
+    """Print one line per design. If that is too wide, turn a few designs on their side, and split the rest."""
     width = shutil.get_terminal_size().columns
     has_units = any(column[1] for column in columns)
     if not has_units:
