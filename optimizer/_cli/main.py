@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
@@ -99,6 +100,8 @@ def main() -> None:
         sys.stdout.flush()
     except OSError:
         _discard_output()
+    if status == INTERRUPTED and threading.active_count() > 1:
+        os._exit(status)  # all is stored and closed, but Python would wait for a thread whose model hangs
     gc.freeze()
     sys.exit(status)
 

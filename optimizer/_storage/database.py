@@ -94,7 +94,10 @@ def _read(path: Path, source: Path, mode: str, thorough: bool) -> Stored:
 
 def connect(path: Path, mode: str) -> sqlite3.Connection:
     address = path.absolute().as_uri().replace("file://", "file:////", str(path.absolute()).startswith("\\\\"))
-    return sqlite3.connect(f"{address}?mode={mode}", uri=True, timeout=BUSY_SECONDS, isolation_level=None)
+    # Threads take turns with a connection.
+    return sqlite3.connect(
+        f"{address}?mode={mode}", timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+    )
 
 
 def is_tested(connection: sqlite3.Connection) -> bool:

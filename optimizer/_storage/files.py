@@ -75,6 +75,11 @@ def read_json(path: Path, keys: tuple[str, ...]) -> dict[str, Any]:
         raise damaged(path, "it is not the JSON that mechopt wrote") from error
 
 
+def refuse_file(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError("this is a file. Give --out the name of a folder.", str(folder))
+
+
 def check_format(found: int, path: Path) -> None:
     if found > FORMAT:
         raise InputError(

@@ -15,6 +15,7 @@ _PATIENCE = 0.25  # seconds; outlasts another process's `refuse_if_in_use`
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Hold the folder, making it if need be. One that was made here and stays empty is taken away again."""
+    files.refuse_file(folder)
     made = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(folder / files.LOCK)

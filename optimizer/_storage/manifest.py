@@ -39,8 +39,7 @@ def folder_for(study: Study, out: str | Path | None) -> Path:
 
 def check_folder(folder: Path, study: Study) -> None:
     """Refuse a folder that holds another problem's results. Nothing is written."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError("this is a file. Give --out the name of a folder.", str(folder))
+    files.refuse_file(folder)
     # Looked for before the manifest, which another process would have written first.
     present = [name for name in (files.DATABASE, files.DESIGNS_CSV) if (folder / name).exists()]
     if not (folder / files.MANIFEST).exists():
