@@ -1,0 +1,128 @@
+"""Tables in text: CSV, TSV, and columns lined up with spaces."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+
+from optimizer._base.errors import InputError
+from optimizer._base.notices import notice
+from optimizer._input import caps
+from optimizer._input.headers import Names
+from optimizer._input.sheet import Row, Sheet, check_size, gather, no_header, title_of
+
+_SPACES, _WIDE_SPACES, _ONE_COLUMN = " ", "  ", ""
+_MARKS = ("\t", ";", ",", "|")
+_LONGEST_HEADER = 100_000  # characters
+_FILLED_LINE = re.compile(r"^.*[^\s,;|\"].*", re.MULTILINE)
+_HEADER_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]]+)?)')  # a unit in brackets stays with its name
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_COMMENT_OR_RULE = re.compile(r"^[ \t]*(?:#(?![A-Z/0]{3,}[!?]|N/A).*|[ |+:]*[-=]{3}[-=+|: \t]*)$", re.MULTILINE)
+_BLOCK = 1 << 16  # characters
+
+
+def read_delimited(text: str, source: str, names: Names, wanted: Sequence[str]) -> Sheet:
+    check_size(source, text.count("\n") - caps.ROWS_ABOVE_HEADER)
+    lines = _first_lines(text)
+    line, delimiter = _find_header(lines, names)
+    if line is None:
+        raise no_header(source, wanted, lines[0][0] if lines else "")
+    header = _header_cells(line[0], delimiter)
+    above = [(_line_number(text, other), _header_cells(other[0], delimiter)) for other in lines[: lines.index(line)]]
+    titles = [title_of(row, header, source) for row in above]
+    body, first = text[line.end() + 1 :], _line_number(text, line) + 1
+    if delimiter in _MARKS:
+        check_size(source, 0, cells=body.count(delimiter))
+    body = _without_comments(body, first, source)
+    rows = _marked_rows(body, first, delimiter, source) if delimiter in _MARKS else None
+    sheet = gather(source, header, rows or _spaced_rows(body, first, len(header), source), names, delimiter)
+    sheet.titles = titles
+    return sheet
+
+
+def _first_lines(text: str) -> list[re.Match[str]]:
+    return list(itertools.islice(_FILLED_LINE.finditer(text), caps.ROWS_ABOVE_HEADER + 1))
+
+
+def _line_number(text: str, line: re.Match[str]) -> int:
+    return text.count("\n", 0, line.start()) + 1
+
+
+def _find_header(lines: Sequence[re.Match[str]], names: Names) -> tuple[re.Match[str] | None, str]:
+    """Return the line and the delimiter that together name the most columns."""
+    best: tuple[re.Match[str] | None, str] = (None, "")
+    best_fit = (0, 1)
+    for line in lines:
+        if len(line[0]) > _LONGEST_HEADER or not re.search(r"[^\W\d_eE]|\b[eE]", line[0]):
+            continue
+        marks = [mark for mark in _MARKS if mark in line[0]]
+        for delimiter in (*marks, _ONE_COLUMN, _WIDE_SPACES, _SPACES):
+            cells = _header_cells(line[0], delimiter)
+            named, tidiness = names.fit(cells)
+            if named and (named, tidiness) > best_fit:
+                best, best_fit = (line, delimiter), (named, tidiness)
+    return best
+
+
+def _header_cells(line: str, delimiter: str) -> list[str]:
+    line = re.sub(r"^ *(?:#+|%|//) *(?=[\w\"])", "", line)  # NumPy and MATLAB write the header as a comment
+    if delimiter in _MARKS:
+        return next(csv.reader([line[:_LONGEST_HEADER]], delimiter=delimiter, skipinitialspace=True), [])
+    if delimiter == _SPACES:
+        return [inside or bare for inside, bare in _HEADER_WORD.findall(line[:_LONGEST_HEADER])]
+    cells = re.split(r"\s{2,}|\t", line.strip()) if delimiter == _WIDE_SPACES else [line.strip()]
+    return [cell.strip('"') for cell in cells]
+
+
+def _without_comments(body: str, first: int, source: str) -> str:
+    """Empty the lines that start with #, or that only draw a rule."""
+    found = _COMMENT_OR_RULE.search(body) if any(sign in body for sign in ("#", "---", "===")) else None
+    if found is None:
+        return body
+    number = first + body.count("\n", 0, found.start())
+    body, count = _COMMENT_OR_RULE.subn("", body)
+    more = f" and {count - 1} more" if count > 1 else ""
+    notice(f"{source}: passed over row {number}{more}, as a comment or a rule.")
+    return body
+
+
+def _lines(body: str) -> Iterator[str]:
+    """Yield each line with its end, without holding a second copy of the text."""
+    start = 0
+    while start < len(body):
+        end = body.find("\n", start + _BLOCK) + 1 or len(body)
+        yield from [line + "\n" for line in body[start:end].removesuffix("\n").split("\n")]
+        start = end
+
+
+def _marked_rows(body: str, first: int, delimiter: str, source: str) -> Iterator[Row]:
+    if '" ' in body:
+        body = re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', body)
+    reader = csv.reader(_lines(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = first
+    try:
+        for cells in reader:
+            yield number, cells
+            number = first + reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"a quotation mark is out of place, or a cell is too long ({error}).", source, f"row {number}"
+        ) from None
+
+
+def _spaced_rows(body: str, first: int, width: int, source: str) -> Iterator[Row]:
+    for number, line in enumerate(_lines(body), first):
+        if width == 1:
+            cells = [line.strip().strip('"')]
+        elif '"' in line:
+            cells = [inside or bare for inside, bare in _WORD.findall(line)]
+        else:
+            cells = line.split(maxsplit=caps.TABLE_COLUMNS)
+        if cells and len(cells) != width:
+            raise InputError(
+                f"it has {len(cells)} cells, but the header has {width}. Spaces cannot mark an empty cell or stand "
+                "within one: part the columns with commas, semicolons or tabs, in the header too.",
+                source,
+                f"row {number}",
+            )
+        yield number, cells
