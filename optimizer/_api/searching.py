@@ -55,7 +55,7 @@ class Search:
         with contextlib.closing(bursts):  # type: ignore[type-var]
             for burst in bursts:
                 searching += perf_counter() - resumed
-                recorder.add(burst.designs, burst.evaluations, burst.state)
+                recorder.add(burst.designs, burst.found_at, burst.state)
                 self._progress = burst.progress
                 self.call |= {
                     "method": burst.method,

@@ -56,8 +56,7 @@ class BulkWriter:
             ids, numbers = self._insert_trials(study_id, len(trials))
             self._insert_params(ids, trials)
             self._insert_values(ids, trials.values)
-            attributes = {quantity.name: _shown(quantity, row) for quantity, row in trials.attributes.items()}
-            self._insert_attributes("trial_user_attributes", ids, attributes)
+            self._insert_user_attributes(ids, trials)
             constraints = {f"constraints:{name}": _texts(row) for name, row in trials.constraints.items()}
             designs = {DESIGN_KEY: [f'"{text}"' for text in trials.designs]}
             self._insert_attributes("trial_system_attributes", ids, constraints | designs)
@@ -108,7 +107,7 @@ class BulkWriter:
             for name, row in trials.params.items()
         }
         self._insert("trial_params (trial_id, param_name, distribution_json, param_value)", ids, columns)
-        if any(np.isnan(row).any() for row in trials.params.values()):  # SQLite has turned NaN into NULL
+        if trials.strays:  # SQLite has turned NaN into NULL
             self._connection.execute("DELETE FROM trial_params WHERE trial_id >= ? AND param_value IS NULL", [ids[0]])
 
     def _insert_values(self, ids: range, values: Floats) -> None:
@@ -118,6 +117,19 @@ class BulkWriter:
                 f"INSERT INTO trial_values (trial_id, objective, value, value_type) VALUES (?, {objective}, ?, ?)",
                 zip(ids, np.where(np.isfinite(row), row, np.nan).tolist(), kinds.tolist(), strict=True),
             )
+
+    def _insert_user_attributes(self, ids: range, trials: Trials) -> None:
+        attributes = {quantity.name: _shown(quantity, row) for quantity, row in trials.attributes.items()}
+        attributes["feasible"] = ["true" if met else "false" for met in trials.feasible]
+        self._insert_attributes("trial_user_attributes", ids, attributes)
+        self._connection.executemany(
+            "INSERT INTO trial_user_attributes (trial_id, key, value_json) VALUES (?, ?, ?)",
+            [
+                (ids[at], key, json.dumps(value))
+                for at, strays in trials.strays.items()
+                for key, value in strays.items()
+            ],
+        )
 
     def _insert_attributes(self, table: str, ids: range, attributes: dict[str, list[str]]) -> None:
         columns = {_literal(key): texts for key, texts in attributes.items()}

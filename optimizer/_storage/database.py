@@ -34,7 +34,7 @@ class Stored:
     """What a study.db holds of ours. Trials that others added, or that are not complete, are left out."""
 
     designs: Designs
-    found_at: Integers  # for each design, the evaluations made until it was handed over, over all calls
+    found_at: Integers  # for each design, the evaluations made until it was found, over all calls
     calls: list[dict[str, Any]]
     state: dict[str, Any]  # the search's
     overflow: int  # how many designs of a long list are in the overflow file

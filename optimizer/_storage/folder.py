@@ -22,7 +22,7 @@ from optimizer._study.snapshot import snapshot_tables
 @dataclass(frozen=True, eq=False)
 class Folder:
     path: Path
-    snapshot: dict[str, Any]  # of the study; `restore` makes a Study of it, and that does run a user's code
+    snapshot: dict[str, Any]  # of the study
     created: str
     versions: dict[str, str]  # those that made the folder; each call has its own
     first_schema: Schema  # of the command that made the folder
@@ -51,7 +51,6 @@ class Folder:
 
     @property
     def schema(self) -> Schema:
-        """Return the schema of `designs`. A run may give ranges to parameters that a sweep leaves out."""
         return self.designs.schema
 
     @property

@@ -47,7 +47,7 @@ class Recorder:
             "state": self.earlier.state,
             "overflow": self.earlier.overflow,
         }
-        self._waiting: list[tuple[Designs, int]] = []
+        self._waiting: list[tuple[Designs, Integers]] = []
         self._state: dict[str, Any] = self.earlier.state
         self._writer: TrialWriter | None = None
         self._turn = threading.Lock()
@@ -80,10 +80,10 @@ class Recorder:
     def is_full(self) -> bool:
         return sum(designs.table.size for designs, _ in self._waiting) > _MOST_WAITING_CELLS
 
-    def add(self, designs: Designs, evaluations: int, state: dict[str, Any]) -> None:
+    def add(self, designs: Designs, found_at: Integers, state: dict[str, Any]) -> None:
         with self._turn:
             if len(designs):
-                self._waiting.append((designs, self._evaluated_earlier + evaluations))
+                self._waiting.append((designs, self._evaluated_earlier + found_at))
             self._state = state
 
     def commit(self, call: dict[str, Any]) -> None:
@@ -142,7 +142,7 @@ class Recorder:
                 beyond = feasible & (np.cumsum(feasible) > self._room)
                 self._room -= int(feasible.sum())
                 self._overflow.append(designs.take(beyond))
-                designs = designs.take(~beyond)
+                designs, evaluations = designs.take(~beyond), evaluations[~beyond]
             parts.append(designs)
-            found_at.append(np.full(len(designs), evaluations))
+            found_at.append(evaluations)
         return Designs.joined(parts), np.concatenate(found_at)

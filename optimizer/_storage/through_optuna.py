@@ -114,11 +114,12 @@ def _quiet() -> Iterator[None]:
 
 def frozen(trials: Trials, index: int) -> optuna.trial.FrozenTrial:
     internal = {name: float(row[index]) for name, row in trials.params.items() if not math.isnan(row[index])}
+    attributes = {quantity.name: quantity.shown(row[index]) for quantity, row in trials.attributes.items()}
     trial = optuna.trial.create_trial(
         values=trials.values[:, index].tolist(),
         params={name: trials.distributions[name].to_external_repr(number) for name, number in internal.items()},
         distributions={name: trials.distributions[name] for name in internal},
-        user_attrs={quantity.name: quantity.shown(row[index]) for quantity, row in trials.attributes.items()},
+        user_attrs={**attributes, **trials.strays.get(index, {}), "feasible": trials.feasible[index]},
         system_attrs={DESIGN_KEY: trials.designs[index]},
     )
     for name, margins in trials.constraints.items():

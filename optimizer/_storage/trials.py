@@ -7,7 +7,7 @@ import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from kernels.jit import Floats, Integers
-from optimizer._models.quantities import Domain, LeftOut, Options, Output, Parameter, Range
+from optimizer._models.quantities import Domain, LeftOut, Options, Output, Parameter, Range, Value
 from optimizer._storage.database import packed
 from optimizer._study.designs import Aim, Designs, Schema
 
@@ -27,6 +27,8 @@ class Trials:
     params: dict[str, Floats]  # Optuna's internal numbers; NaN where the distribution does not hold the value
     values: Floats  # one row per objective
     attributes: dict[Parameter | Output, Floats]
+    strays: dict[int, dict[str, Value]]  # by trial: the values that `params` cannot hold, as further attributes
+    feasible: list[bool]  # an attribute too, since optuna-dashboard does not read named constraints
     constraints: dict[str, Floats]
     designs: list[str]  # what we read back
 
@@ -43,17 +45,21 @@ def as_trials(designs: Designs, found_at: Integers) -> Trials:
     distributions: dict[str, BaseDistribution] = {}
     params: dict[str, Floats] = {}
     attributes: dict[Parameter | Output, Floats] = {}
+    strays: dict[int, dict[str, Value]] = {}
     for parameter in schema.parameters:
         name, domain = parameter.name, schema.ranges.get(parameter.name)
         if domain is not None:
             distributions[name] = distribution(parameter, domain)
             params[name] = _internal(designs[name], domain)
-        # A model that solves a parameter within its range may fail to.
-        if isinstance(parameter.default, LeftOut) if domain is None else np.isnan(params[name]).any():
+            # A model that solves a parameter within its range may fail to.
+            for index in np.flatnonzero(np.isnan(params[name])).tolist():
+                strays.setdefault(index, {})[name] = parameter.shown(designs[name][index])
+        elif isinstance(parameter.default, LeftOut):
             attributes[parameter] = designs[name]
     attributes |= {output: designs[output.name] for output in schema.outputs}
     constraints = dict(zip(schema.constraints, _constraints(designs), strict=True))
-    return Trials(distributions, params, _values(designs), attributes, constraints, packed(designs, found_at))
+    values, feasible = _values(designs), designs.feasible.tolist()
+    return Trials(distributions, params, values, attributes, strays, feasible, constraints, packed(designs, found_at))
 
 
 def distribution(parameter: Parameter, domain: Domain) -> BaseDistribution:
