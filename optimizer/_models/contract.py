@@ -41,6 +41,7 @@ class Kernel:
     constants: Floats = field(default_factory=lambda: np.empty(0))  # flat; whatever the data or the plan fixes
     bound: Callable[[Floats, Floats, Floats, Floats, Floats, Floats], None] | None = None
     refine: Batch | None = None
+    interpreted: bool = False  # it runs as Python, so threads would only slow it
 
 
 @dataclass(frozen=True, eq=False)
