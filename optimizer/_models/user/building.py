@@ -4,15 +4,16 @@ import contextlib
 import inspect
 import os
 import textwrap
+import weakref
 from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.core.dispatcher import Dispatcher
 
 from optimizer._base.errors import InputError, suggestion
-from optimizer._models.contract import Model
+from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition
 from optimizer._models.user.copying import Copier
 from optimizer._models.user.decorator import EXAMPLE, declaration_of
@@ -28,6 +29,17 @@ from optimizer._models.user.translating import kernel_for
 VALUES_FILE = "values-used.txt"
 
 
+class Origin(NamedTuple):
+    """What a model was made from."""
+
+    function: Any  # a copy that needs none of the user's modules
+    interface: Interface
+    file: Path | None
+
+
+ORIGINS: weakref.WeakKeyDictionary[Kernel, Origin] = weakref.WeakKeyDictionary()
+
+
 def model_from_file(path: Path, name: str) -> Model:
     if not path.is_file():
         neighbours = [file.name for file in path.parent.glob("*.py")]
@@ -38,7 +50,7 @@ def model_from_file(path: Path, name: str) -> Model:
     function = _chosen(importer.load(path), name, path)
     root = Path(os.path.commonpath([file.parent for file in importer.texts]))
     sources = {file.relative_to(root).as_posix(): text for file, text in sorted(importer.texts.items())}
-    return _model(function, f"{path.relative_to(root).as_posix()}:{name}", sources)
+    return _model(function, f"{path.relative_to(root).as_posix()}:{name}", sources, path)
 
 
 def model_from_function(function: Any) -> Model:
@@ -46,21 +58,26 @@ def model_from_function(function: Any) -> Model:
     name = getattr(function, "__name__", repr(function))
     if declaration_of(function) is None:
         raise InputError(f"{name} is no model yet. Write {EXAMPLE} above it, with the names of its outputs.")
-    return _model(function, name, None)
+    return _model(function, name, {}, None)
 
 
-def assembled(function: Any, interface: Interface, name: str, summary: str, sources: Mapping[str, str]) -> Model:
-    plain = function.py_func if isinstance(function, Dispatcher) else function
-    arguments = inspect.signature(plain).parameters.values()
-    by_name = [argument.name for argument in arguments if argument.kind is argument.KEYWORD_ONLY]
-    interpreter = Interpreter(Copier().copy(function), interface, by_name)
+def assembled(
+    function: Any, interface: Interface, name: str, summary: str, sources: Mapping[str, str], file: Path | None = None
+) -> Model:
+    copy = Copier().copy(function)
+    arguments = inspect.signature(copy).parameters
+    by_name = [name for name, argument in arguments.items() if argument.kind is argument.KEYWORD_ONLY]
+    interpreter = Interpreter(copy, interface, by_name)
+    kernel = kernel_for(interpreter)
+    ORIGINS[kernel] = Origin(copy, interface, file)
+    conditions = (Condition(FINITE_OUTPUTS, "no output is NaN or infinite"),)
     return Model(
         name,
         summary,
         interface.parameters,
         interface.outputs,
-        (Condition(FINITE_OUTPUTS, "no output is NaN or infinite"),),
-        kernel_for(function, Reach(plain), interpreter),
+        conditions,
+        kernel,
         sources=sources,
         explain=interpreter.explain,
     )
@@ -81,7 +98,7 @@ def _chosen(module: ModuleType, name: str, path: Path) -> Any:
     raise InputError(cause, shown(path))
 
 
-def _model(function: Any, name: str, sources: dict[str, str] | None) -> Model:
+def _model(function: Any, name: str, sources: dict[str, str], file: Path | None) -> Model:
     declaration = declaration_of(function)
     plain = function.py_func if isinstance(function, Dispatcher) else function
     if declaration is None or not inspect.isfunction(plain):
@@ -95,7 +112,7 @@ def _model(function: Any, name: str, sources: dict[str, str] | None) -> Model:
     if reach.values:
         sources[VALUES_FILE] = "".join(f"{line}\n" for line in dict.fromkeys(reach.values))
     summary = (inspect.getdoc(plain) or f"Your own model {plain.__name__}.").splitlines()[0]
-    return assembled(function, interface, name, summary, sources)
+    return assembled(function, interface, name, summary, sources, file)
 
 
 def _text(function: Any) -> str:

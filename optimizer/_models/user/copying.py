@@ -1,6 +1,5 @@
 """Copies of a user's function and its helpers, to compile in our own way while theirs stay untouched."""
 
-import functools
 from collections.abc import Callable, Mapping
 from types import CellType, FunctionType, ModuleType
 from typing import Any
@@ -11,18 +10,19 @@ from optimizer._models.user.origins import is_users_module
 from optimizer._models.user.reach import closure_read, globals_read, names_used, users_function
 
 
-def _unchanged(function: FunctionType, _was_jitted: bool) -> FunctionType:
-    return function
+def was_jitted(function: Any) -> bool:
+    """Say whether this is one of the user's `@njit` functions, or a copy of one."""
+    return isinstance(function, Dispatcher) or hasattr(function, "was_jitted")
 
 
 class Copier:
     """Copies functions so that they call one another's copies.
 
-    `finish(copy, was_jitted)` makes what stands in for each, and `preset` adds to each one's globals.
+    `finish(copy)` makes what stands in for each, and `preset` adds to each one's globals.
     """
 
     def __init__(
-        self, finish: Callable[[FunctionType, bool], Any] = _unchanged, preset: Mapping[str, Any] | None = None
+        self, finish: Callable[[FunctionType], Any] = lambda copy: copy, preset: Mapping[str, Any] | None = None
     ) -> None:
         self._finish, self._preset = finish, preset or {}
         self._copies: dict[int, Any] = {}
@@ -47,9 +47,10 @@ class Copier:
         code, defaults = function.__code__, function.__defaults__
         twin = FunctionType(code, namespace, function.__name__, defaults, cells)
         twin.__kwdefaults__ = function.__kwdefaults__
-        functools.update_wrapper(twin, function, ("__qualname__", "__doc__"), ())
-        del twin.__wrapped__
-        finished = self._copies[id(original)] = self._finish(twin, isinstance(original, Dispatcher))
+        twin.__qualname__ = function.__qualname__
+        if was_jitted(original):
+            vars(twin)["was_jitted"] = True
+        finished = self._copies[id(original)] = self._finish(twin)
         attributes = names_used(function)
         for name, value in globals_read(function).items():
             namespace[name] = self._preset[name] if name in self._preset else self.copy(value, attributes)
@@ -59,7 +60,7 @@ class Copier:
 
     def _copy_module(self, module: ModuleType, attributes: list[str], within: tuple[ModuleType, ...]) -> ModuleType:
         if id(module) not in self._copies:
-            self._copies[id(module)] = ModuleType(module.__name__)
+            self._copies[id(module)] = ModuleType(f"copy of {module.__name__}")
             public = {name: value for name, value in vars(module).items() if not name.startswith("__")}
             vars(self._copies[id(module)]).update(public)
         twin = self._copies[id(module)]

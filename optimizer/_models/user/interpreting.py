@@ -52,8 +52,8 @@ class Interpreter:
         self._settled += len(columns)
         if self.compiled and self._settled > _DESIGNS_BEFORE_NOTICE:
             notice_once(
-                f"{self._file}: many designs of {self.function.__name__} run as Python, which is slow. Look for a print, "
-                "a division of whole numbers by 0, or a whole number that grows past 9e18 or has a negative power."
+                f"{self._file}: many designs of {self.function.__name__} run as Python, which is slow. Look for "
+                "a print, a whole number divided by 0, or one that grows past 9e18 or has a negative power."
             )
 
     def explain(self, error: Exception) -> Exception:

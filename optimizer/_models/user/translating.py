@@ -19,7 +19,7 @@ from optimizer._base.errors import InputError
 from optimizer._base.notices import notice_once
 from optimizer._models.batch import BATCH_SIGNATURE
 from optimizer._models.contract import Kernel
-from optimizer._models.user.copying import Copier
+from optimizer._models.user.copying import Copier, was_jitted
 from optimizer._models.user.guarding import guarded
 from optimizer._models.user.interpreting import Interpreter
 from optimizer._models.user.looping import batch_kernel
@@ -37,13 +37,14 @@ _PREAMBLE = ("Failed in ", "During:", "File ")
 _translated: dict[str, Any] = {}
 
 
-def kernel_for(function: Any, reach: Reach, interpreter: Interpreter) -> Kernel:
-    interface = interpreter.interface
+def kernel_for(interpreter: Interpreter) -> Kernel:
+    function, interface = interpreter.function, interpreter.interface
+    reach = Reach(function)
     described = (reach.fingerprint, interface.arguments, len(interface.outputs), _own_digest())
     # What cannot be described may have changed, so it is never taken from the cache.
     fingerprint = hashlib.sha256(repr(described).encode()).hexdigest()[:32] if reach.known else uuid.uuid4().hex
     if fingerprint not in _translated:
-        _translated[fingerprint] = _translate(function, interpreter, fingerprint)
+        _translated[fingerprint] = _translate(interpreter, fingerprint)
     evaluate = _translated[fingerprint]
     interpreter.compiled = not isinstance(evaluate, Exception)
     if not interpreter.compiled:
@@ -59,6 +60,7 @@ def kernel_for(function: Any, reach: Reach, interpreter: Interpreter) -> Kernel:
         (FINITE_OUTPUTS,),
         _COMPILED_COST if interpreter.compiled else _PYTHON_COST,
         constants,
+        interpreted=not interpreter.compiled,
     )
 
 
@@ -80,14 +82,14 @@ def _home(fingerprint: str) -> str:
     return name
 
 
-def _translate(function: Any, interpreter: Interpreter, fingerprint: str) -> Any:
+def _translate(interpreter: Interpreter, fingerprint: str) -> Any:
     """Return the kernel, or the error that Numba refused the function with."""
     home = _home(fingerprint)
     refusals = []
 
     def compile_design() -> Any:
         try:
-            return _compile_design(function, interpreter, home)
+            return _compile_design(interpreter, home)
         except Exception as error:  # Numba has many kinds, and rewords them on the way out
             refusals.append(error)
             raise
@@ -104,10 +106,10 @@ def _translate(function: Any, interpreter: Interpreter, fingerprint: str) -> Any
     return refusals[0] if refusals else kernel
 
 
-def _compile_design(function: Any, interpreter: Interpreter, home: str) -> Any:
+def _compile_design(interpreter: Interpreter, home: str) -> Any:
     """Compile a function from the kernel's numbers to a tuple of reals."""
     arguments, count = interpreter.interface.arguments, len(interpreter.interface.outputs)
-    scalar = Copier(lambda twin, _: guarded(_by_position(twin)), {"__name__": home}).copy(function)
+    scalar = Copier(lambda twin: guarded(_by_position(twin)), {"__name__": home}).copy(interpreter.function)
     signature = tuple(_PASSED.get(kind, types.unicode_type) for kind in arguments)  # type: ignore[arg-type]
     scalar.compile(signature)
     returned = scalar.overloads[signature].signature.return_type
@@ -148,8 +150,8 @@ def _with_compiled_helpers(function: Any, fingerprint: str) -> Any:
     """Return the function with its `@njit` helpers compiled, or None if it has none."""
     helpers = []
 
-    def finish(twin: FunctionType, was_jitted: bool) -> Any:
-        if not was_jitted:
+    def finish(twin: FunctionType) -> Any:
+        if not was_jitted(twin):
             return twin
         twin.__module__ = _home(fingerprint)
         helpers.append(guarded(twin, inline=False))

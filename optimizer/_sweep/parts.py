@@ -1,0 +1,60 @@
+"""A sweep's parts: how large they are, and their designs. Neither depends on who evaluates them."""
+
+import threading
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+
+import numpy as np
+
+from kernels.jit import Integers
+from optimizer._study.designs import Designs
+from optimizer._study.problem import Problem
+from optimizer._sweep.points import Points
+
+MOST_POINTS_IN_PART = 1_000_000
+_PART_SECONDS = 5.0  # what a killed worker loses
+_FEWEST_PARTS = 64  # so that even a small sweep is shared out evenly
+_MANY_PARTS = 20_000  # past this, parts grow: file systems and schedulers mind their number
+_LONGEST_PART_SECONDS = 300.0
+_BLOCK_SECONDS = 0.02  # between two looks at `stop`
+_BLOCK_CELLS = 2**18  # stays in the processor's cache
+_GROUP_CELLS = 2**21  # what a thread holds at once
+_MOST_ROWS_IN_GROUP = 2**17
+
+
+def point_cost(problem: Problem) -> float:
+    """Return the rough seconds for one point. A sweep works out `pass_rate` even if the goal does not use it."""
+    parts = max(problem.setup.errors.shape) if problem.study.tolerances else 0
+    return problem.plan.kernel.cost * (1 + parts)
+
+
+def part_size(points: int, cost: float) -> int:
+    size = max(_PART_SECONDS / cost, min(points / _MANY_PARTS, _LONGEST_PART_SECONDS / cost))
+    return max(1, min(int(size), -(-points // _FEWEST_PARTS), MOST_POINTS_IN_PART))
+
+
+def evaluate_points(
+    problem: Problem, points: Points, numbers: Integers, stop: threading.Event | None = None
+) -> Designs:
+    """Return these points' designs, with the point numbers as their `trials`. Raises CancelledError on `stop`."""
+    values = problem.from_unit(points.unit(numbers))
+    block = max(1, int(_BLOCK_SECONDS / point_cost(problem)))
+    tables = []
+    for first in range(0, max(1, len(numbers)), block):
+        if stop is not None and stop.is_set():
+            raise CancelledError
+        tables.append(problem.evaluate(values[:, first : first + block]).table)
+    return Designs(problem.schema, tables[0] if len(tables) == 1 else np.hstack(tables), numbers)
+
+
+def groups(problem: Problem, points: Points, part: range, stop: threading.Event | None = None) -> Iterator[Designs]:
+    """Yield a part's designs, in groups small enough to hold."""
+    height = problem.schema.height
+    group_size, block = min(_MOST_ROWS_IN_GROUP, _GROUP_CELLS // height), max(256, _BLOCK_CELLS // height)
+    for first in range(part.start, part.stop, group_size):
+        numbers = np.arange(first, min(first + group_size, part.stop))
+        table = np.empty((height, len(numbers)))
+        for start in range(0, len(numbers), block):
+            columns = slice(start, start + block)
+            table[:, columns] = evaluate_points(problem, points, numbers[columns], stop).table
+        yield Designs(problem.schema, table, numbers)
