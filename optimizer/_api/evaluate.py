@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 Given = dict[str, Floats | float]  # the kernel's numbers by parameter; NaN is left out
 
 _VERDICTS = ("trial", "point", "feasible", "violated", PASS_RATE)  # what results hold beside parameters and outputs
+_REMARKS = ("name", "label", "note", "notes", "comment", "comments")
 _BATCH_SECONDS = 0.02  # short enough for Ctrl-C to be prompt
 _BATCH_SIZES = (8, 8192)  # the largest still fits the processor's cache
 
@@ -73,7 +74,7 @@ def read_designs(model: Model, path: Path) -> tuple[Given, Table]:
         for each in model.parameters
     )
     spec = TableSpec("designs", "", tuple(dataclasses.replace(each, optional=True, sparse=True) for each in columns))
-    table = read_table(path, spec, passed_over=_result_names(model))
+    table = read_table(path, spec, passed_over={*_result_names(model), *_REMARKS})
     given: Given = {}
     for parameter in model.parameters:
         if parameter.name in table:

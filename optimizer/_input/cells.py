@@ -4,6 +4,7 @@ import contextlib
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from kernels.jit import Floats
 from optimizer._base.errors import InputError
-from optimizer._input.numerals import UNTOLD, Notation, read_numeral
+from optimizer._input.numerals import UNTOLD, Notation, is_numeral, read_numeral
 from optimizer._input.sheet import is_empty
 from optimizer._input.text import quoted
 from optimizer._input.units import AS_IT_IS, Conversion, conversion, is_unit
@@ -25,10 +26,12 @@ class BadCell(Exception):
         self.index, self.cause = index, cause
 
 
-def joined_text(cells: Sequence[Any]) -> str:
-    """Return the cells that hold text, one on each line."""
+def written_numbers(cells: Sequence[Any], among_text: bool) -> str:
+    """Return the numbers that a column holds as text, one on each line."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind not in "OU":
         return ""
+    if among_text:
+        return "\n".join(filter(is_numeral, {cell for cell in cells if isinstance(cell, str)}))
     try:
         return "\n".join(cells)
     except TypeError:
@@ -36,7 +39,7 @@ def joined_text(cells: Sequence[Any]) -> str:
 
 
 def read_numbers(cells: Sequence[Any], text: str, notation: Notation, scale: Conversion, unit: str) -> Floats:
-    """Return the cells in the model's `unit`, with NaN for an empty one. `text` is their `joined_text`."""
+    """Return the cells in the model's `unit`, with NaN for an empty one. `text` is their `written_numbers`."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
         return scale(cells.astype(np.float64))
     if (plain := _plain_numbers(text, len(cells), notation)) is not None:
@@ -50,18 +53,19 @@ def read_numbers(cells: Sequence[Any], text: str, notation: Notation, scale: Con
     return values
 
 
-def read_texts(cells: Sequence[Any]) -> Any:
-    texts = np.empty(len(cells), dtype=object)
-    for index, cell in enumerate(cells.tolist() if isinstance(cells, np.ndarray) else cells):
-        if is_empty(cell):
-            texts[index] = ""
-        elif isinstance(cell, str):
-            texts[index] = cell.strip()
-        elif is_number(cell):
-            texts[index] = repr(as_float(cell)).removesuffix(".0")  # 2 and 2.0 are the same data
-        else:
-            raise BadCell(index, f"{quoted(cell)} is neither text nor a number.")
-    return texts
+def read_texts(cells: Sequence[Any], notation: Notation) -> Any:
+    """Return the cells as text. A number gets a decimal point, since an expression may stand in its place."""
+    texts = []
+    known: dict[str, str] = {}
+    try:
+        for cell in cells.tolist() if isinstance(cells, np.ndarray) else cells:
+            if not isinstance(cell, str):
+                texts.append(_spelt(cell))
+            else:
+                texts.append(known[cell] if cell in known else known.setdefault(cell, _tidied(cell, notation)))
+    except InputError as error:
+        raise BadCell(len(texts), error.cause) from None
+    return np.array(texts, dtype=object)
 
 
 def is_number(value: object) -> bool:
@@ -98,6 +102,8 @@ def _plain_numbers(text: str, count: int, notation: Notation) -> Floats | None:
 def _number(cell: Any, notation: Notation, scale: Conversion, unit: str) -> float:
     if is_empty(cell):
         return math.nan
+    if isinstance(cell, str) and cell.startswith("="):
+        raise InputError(f"{quoted(cell)} is a formula with no result. Open the file in a spreadsheet, and save it.")
     if isinstance(cell, str):
         return read_quantity(cell, unit, notation, scale)
     if is_number(cell):
@@ -105,3 +111,20 @@ def _number(cell: Any, notation: Notation, scale: Conversion, unit: str) -> floa
     if hasattr(cell, "strftime"):
         raise InputError(f"{cell} is a date or a time. Format the column as numbers, and type the value again.")
     raise InputError(f"{quoted(cell)} is not a number.")
+
+
+def _tidied(text: str, notation: Notation) -> str:
+    text = unicodedata.normalize("NFC", text.strip())
+    if is_numeral(text) and not (text.isascii() and text.isdigit()):  # 007 may be a name
+        return _spelt(read_numeral(text, notation)[0])
+    return text
+
+
+def _spelt(cell: Any) -> str:
+    if is_empty(cell):
+        return ""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).lower()
+    if not is_number(cell):
+        raise InputError(f"{quoted(cell)} is neither text nor a number.")
+    return repr(as_float(cell)).removesuffix(".0")  # 2 and 2.0 are the same data

@@ -13,11 +13,11 @@ from optimizer._input.sheet import Row, Sheet, check_size, gather, no_header, ti
 
 _SPACES, _WIDE_SPACES, _ONE_COLUMN = " ", "  ", ""
 _MARKS = ("\t", ";", ",", "|")
-_LONGEST_HEADER = 100_000  # characters
+_HEAD = 60_000  # characters that are searched for the header; twice this is within what `csv` takes as a cell
 _FILLED_LINE = re.compile(r"^.*[^\s,;|\"].*", re.MULTILINE)
-_HEADER_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]]+)?)')  # a unit in brackets stays with its name
+_HEADER_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]{0,40}[)\]]+)?)')  # a unit in brackets stays with its name
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_COMMENT_OR_RULE = re.compile(r"^[ \t]*(?:#(?![A-Z/0]{3,}[!?]|N/A).*|[ |+:]*[-=]{3}[-=+|: \t]*)$", re.MULTILINE)
+_COMMENT_OR_RULE = re.compile(r"^[ \t]*+(?:#(?![A-Z/0]{3,}[!?]|N/A).*|```|[ |+:]*+[-=]{3}[-=+|: \t]*+)$", re.MULTILINE)
 _BLOCK = 1 << 16  # characters
 
 
@@ -27,10 +27,13 @@ def read_delimited(text: str, source: str, names: Names, wanted: Sequence[str]) 
     line, delimiter = _find_header(lines, names)
     if line is None:
         raise no_header(source, wanted, lines[0][0] if lines else "")
+    if text[line.end() : line.end() + 1].strip("\n"):
+        raise InputError(f"the header is longer than the limit of {2 * _HEAD:,} characters.", source)
     header = _header_cells(line[0], delimiter)
     above = [(_line_number(text, other), _header_cells(other[0], delimiter)) for other in lines[: lines.index(line)]]
     titles = [title_of(row, header, source) for row in above]
     body, first = text[line.end() + 1 :], _line_number(text, line) + 1
+    check_size(source, body.count("\n"), len(header))
     if delimiter in _MARKS:
         check_size(source, 0, cells=body.count(delimiter))
     body = _without_comments(body, first, source)
@@ -41,7 +44,11 @@ def read_delimited(text: str, source: str, names: Names, wanted: Sequence[str]) 
 
 
 def _first_lines(text: str) -> list[re.Match[str]]:
-    return list(itertools.islice(_FILLED_LINE.finditer(text), caps.ROWS_ABOVE_HEADER + 1))
+    """Return the lines among which the header must be."""
+    start = len(text) - len(text.lstrip("\n"))
+    end = text.find("\n", start + _HEAD, start + 2 * _HEAD)
+    lines = _FILLED_LINE.finditer(text, start, end if end > 0 else start + 2 * _HEAD)
+    return list(itertools.islice(lines, caps.ROWS_ABOVE_HEADER + 1))
 
 
 def _line_number(text: str, line: re.Match[str]) -> int:
@@ -53,7 +60,7 @@ def _find_header(lines: Sequence[re.Match[str]], names: Names) -> tuple[re.Match
     best: tuple[re.Match[str] | None, str] = (None, "")
     best_fit = (0, 1)
     for line in lines:
-        if len(line[0]) > _LONGEST_HEADER or not re.search(r"[^\W\d_eE]|\b[eE]", line[0]):
+        if not re.search(r"[^\W\d_eE]|\b[eE]", line[0]):
             continue
         marks = [mark for mark in _MARKS if mark in line[0]]
         for delimiter in (*marks, _ONE_COLUMN, _WIDE_SPACES, _SPACES):
@@ -67,16 +74,16 @@ def _find_header(lines: Sequence[re.Match[str]], names: Names) -> tuple[re.Match
 def _header_cells(line: str, delimiter: str) -> list[str]:
     line = re.sub(r"^ *(?:#+|%|//) *(?=[\w\"])", "", line)  # NumPy and MATLAB write the header as a comment
     if delimiter in _MARKS:
-        return next(csv.reader([line[:_LONGEST_HEADER]], delimiter=delimiter, skipinitialspace=True), [])
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     if delimiter == _SPACES:
-        return [inside or bare for inside, bare in _HEADER_WORD.findall(line[:_LONGEST_HEADER])]
+        return [inside or bare for inside, bare in _HEADER_WORD.findall(line)]
     cells = re.split(r"\s{2,}|\t", line.strip()) if delimiter == _WIDE_SPACES else [line.strip()]
     return [cell.strip('"') for cell in cells]
 
 
 def _without_comments(body: str, first: int, source: str) -> str:
     """Empty the lines that start with #, or that only draw a rule."""
-    found = _COMMENT_OR_RULE.search(body) if any(sign in body for sign in ("#", "---", "===")) else None
+    found = _COMMENT_OR_RULE.search(body) if any(sign in body for sign in ("#", "---", "===", "```")) else None
     if found is None:
         return body
     number = first + body.count("\n", 0, found.start())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from optimizer._base.errors import InputError
 from optimizer._input.text import quoted
 
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "\u200b": None})
+_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009’０１２３４５６７８９．＋－", "--   '0123456789.+-", "\u200b")
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from optimizer._base.errors import InputError, suggestion
 from optimizer._base.notices import notice
 from optimizer._input import caps
-from optimizer._input.cells import BadCell, joined_text, read_numbers, read_texts
+from optimizer._input.cells import BadCell, read_numbers, read_texts, written_numbers
 from optimizer._input.delimited import read_delimited
 from optimizer._input.headers import Heading, Names, folded
 from optimizer._input.memory import read_memory
@@ -37,18 +37,18 @@ def read_table(given: Any, spec: TableSpec, source: str = "", passed_over: Colle
         sheet = _read_file(Path(given), names, wanted, spec.name)
     else:
         sheet = read_memory(given, source or spec.name, names)
-    _take_units_row(sheet)
+    _take_units_row(sheet, {column.name for column in spec.columns if not column.text})
     if not len(sheet.row_numbers):
         raise InputError("the table has no rows.", sheet.source)
     places = _places(sheet, spec, strict=passed_over is not None)
-    present = [column for column in spec.columns if column.name in places]
-    texts = {column.name: joined_text(sheet.columns[places[column.name]]) for column in present if not column.text}
+    present = [column for column in spec.columns if column.name in places and not _unused(sheet, places, column)]
+    texts = {column.name: written_numbers(sheet.columns[places[column.name]], column.text) for column in present}
     notation = notation_of(texts.values(), sheet.delimiter)
     columns: dict[str, Any] = {}
     table = Table(columns, sheet.source, sheet.row_numbers)
     for column in present:
         try:
-            columns[column.name] = _read_column(sheet, places[column.name], column, texts.get(column.name), notation)
+            columns[column.name] = _read_column(sheet, places[column.name], column, texts[column.name], notation)
         except BadCell as bad:
             raise table.error(bad.cause, bad.index, column.name) from None
         except InputError as error:
@@ -68,14 +68,15 @@ def _read_file(path: Path, names: Names, wanted: Sequence[str], table_name: str)
     return read_delimited(decode(content, str(path)), str(path), names, wanted)
 
 
-def _take_units_row(sheet: Sheet) -> None:
+def _take_units_row(sheet: Sheet, numeric: Collection[str]) -> None:
     """Move a first row that holds only units into the headings."""
     if not len(sheet.row_numbers):
         return
-    cells = [cells[0] for heading, cells in zip(sheet.headings, sheet.columns, strict=True) if heading.name]
-    filled = [cell for cell in cells if not is_empty(cell)]
-    if not filled or not all(isinstance(cell, str) and _names_unit(_unbracketed(cell)) for cell in filled):
+    first = [(heading.name, cells[0]) for heading, cells in zip(sheet.headings, sheet.columns, strict=True)]
+    filled = {name: cell for name, cell in first if name and not is_empty(cell)}
+    if filled.keys().isdisjoint(numeric) or not all(map(_names_unit, filled.values())):
         return
+    notice(f"{sheet.source}: read row {sheet.row_numbers[0]} as the columns' units.")
     for place, (heading, cells) in enumerate(zip(sheet.headings, sheet.columns, strict=True)):
         if heading.name and not is_empty(cells[0]):
             if heading.unit not in (None, _unbracketed(cells[0])):
@@ -89,8 +90,8 @@ def _unbracketed(cell: str) -> str:
     return re.sub(r"^\((.*)\)$|^\[(.*)\]$", r"\1\2", cell.strip())
 
 
-def _names_unit(text: str) -> bool:
-    return is_unit(text) and not text.strip("(). ").isdigit()
+def _names_unit(cell: object) -> bool:
+    return isinstance(cell, str) and is_unit(_unbracketed(cell)) and not cell.strip("()[]. ").isdigit()
 
 
 def _places(sheet: Sheet, spec: TableSpec, strict: bool) -> dict[str, int]:
@@ -120,6 +121,13 @@ def _places(sheet: Sheet, spec: TableSpec, strict: bool) -> dict[str, int]:
     return places
 
 
+def _unused(sheet: Sheet, places: dict[str, int], column: Column) -> bool:
+    if column.sparse or not column.optional or not all(map(is_empty, sheet.columns[places[column.name]])):
+        return False
+    notice(f"{sheet.source}: column {column.name} is empty, and counts as left out.")
+    return True
+
+
 def _label(place: int, heading: Heading) -> str:
     return heading.name or (quoted(heading.text) if heading.text else f"number {place + 1}")
 
@@ -140,10 +148,10 @@ def _check_unknown(sheet: Sheet, place: int, absent: Sequence[str], strict: bool
         raise InputError(f"there is no such column. {hint} If it is not needed, delete it.", sheet.source, key)
 
 
-def _read_column(sheet: Sheet, place: int, column: Column, text: str | None, notation: Notation) -> Any:
+def _read_column(sheet: Sheet, place: int, column: Column, text: str, notation: Notation) -> Any:
     scale = _scale(sheet, sheet.headings[place], column)
-    if text is None:
-        values = read_texts(sheet.columns[place])
+    if column.text:
+        values = read_texts(sheet.columns[place], notation)
         empty = values == ""
     else:
         with np.errstate(over="ignore"):
@@ -153,12 +161,12 @@ def _read_column(sheet: Sheet, place: int, column: Column, text: str | None, not
             amount = f"{values[index]:.15g} {column.unit}".strip()
             raise BadCell(index, f"{amount} is outside the limits: it must be {str(column.limits) or 'finite'}.")
     if not column.sparse and empty.any():
-        raise BadCell(int(empty.argmax()), "the cell is empty or not a number. Fill it in, or delete the row.")
+        raise BadCell(int(empty.argmax()), "the cell has no value. Fill it in, or delete the row.")
     return values
 
 
 def _scale(sheet: Sheet, heading: Heading, column: Column) -> Conversion:
-    if heading.unit is None:
+    if heading.unit is None or not heading.unit.strip("-–—"):
         for unit in (inside or behind for title in sheet.titles for inside, behind in _UNIT_IN_TITLE.findall(title)):
             if column.unit and same_kind(unit, column.unit) and conversion(unit, column.unit) != AS_IT_IS:
                 raise InputError(

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import reprlib
 from pathlib import Path
 
 from optimizer._base.errors import InputError, suggestion
@@ -53,10 +54,12 @@ def decode(content: bytes, source: str) -> str:
 
 def quoted(value: object) -> str:
     """Return a user's value as a message shows it: short, on one line, and with no control characters."""
-    if isinstance(value, int) and value.bit_length() > 4 * _LONGEST_QUOTE:
-        return "a number this large"
-    shown = repr(value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value)
-    shown = " ".join(shown.splitlines())
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        value = value.item()
+    try:
+        shown = repr(value[:_LONGEST_QUOTE]) if isinstance(value, str) else " ".join(reprlib.repr(value).split())
+    except ValueError:  # Python's own cap on the digits of an integer
+        return "a value this large"
     return shown if len(shown) <= _LONGEST_QUOTE else f"{shown[:_LONGEST_QUOTE]}…"
 
 
@@ -71,15 +74,17 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode(_code_page(content), errors="replace")
+        patched = sample.decode("utf-8", errors="replace")
+        mostly_utf8 = len(re.findall("[^\0-\x7f\ufffd]", patched)) > patched.count("\ufffd")
+        return content.decode("utf-8" if mostly_utf8 else _code_page(sample), errors="replace")
 
 
-def _code_page(content: bytes) -> str:
+def _code_page(sample: bytes) -> str:
     """Tell Cyrillic, whose words hold no ASCII letter, from Western text, whose accents stand among them.
 
     Numbers and the models' names are ASCII either way. A unit read in the wrong code page is unknown, and refused.
     """
-    words = re.findall(rb"[A-Za-z\xc0-\xff]+", content[:_SAMPLE_BYTES])
+    words = re.findall(rb"[A-Za-z\xc0-\xff]+", sample)
     accented = [word for word in words if not word.isascii()]
     cyrillic = sum(min(word) >= 0xC0 for word in accented)
     return "cp1251" if 2 * cyrillic > len(accented) else "cp1252"

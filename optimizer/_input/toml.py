@@ -12,6 +12,7 @@ _KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?:\.{_KEY_PART}){{{caps.KEY_PARTS}}}")
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*""")
+_LIST_OF_WHOLE_NUMBERS = re.compile(r"\b(\w++)[ \t]*+=[ \t]*+\[([-\d,\s]*+)\]")
 _TYPOGRAPHIC_QUOTES = "“”„‟«»‘’‚″"
 _ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r", "\x1b": r"\e"})
 _LONGEST_LINE = 2_000  # characters that are searched for a slip
@@ -30,10 +31,21 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         raise InputError("a number has too many digits.", source) from None
 
 
+def lists_with_decimal_commas(text: str) -> dict[str, str]:
+    """Return advice, by key, on each list such as [1,5, 2,5]: valid TOML, but likely meant as two numbers."""
+    advice = {}
+    for key, inside in _LIST_OF_WHOLE_NUMBERS.findall(_STRING_OR_COMMENT.sub('""', text)):
+        entries = re.split(r",\s+", inside.strip().rstrip(","))
+        if len(entries) > 1 and max(entry.count(",") for entry in entries) == 1:
+            advice[key] = (
+                "some commas in this list may be decimal commas. "
+                f"Write [{', '.join(entry.replace(',', '.') for entry in entries[:10])}], or a space after every comma."
+            )
+    return advice
+
+
 def check_path(path: str) -> None:
     """Refuse a path such as "data\\new.csv", which is valid TOML but holds a line feed."""
-    if not path.strip():
-        raise InputError("the path is empty. Name a file.")
     if (typed := path.translate(_ESCAPES)) != path:
         raise InputError(f"the path holds a control character. {_windows_path_advice(typed)}")
 
@@ -63,6 +75,8 @@ def _advice(line: str, cause: str) -> str:
         return f"These are typographic quotes. Write straight ones: {straight}"
     if path := re.search(r'"([^"]*\\[^"]*)"', line):
         return _windows_path_advice(path[1])
+    if number := re.search(r"=\s*(\d{1,3}(?:[,. ]\d{3}){2,})", code):
+        return f"For {number[1]} write {re.sub('[,. ]', '_', number[1])}."
     if number := re.search(r"=\s*([+-]?\d+),(\d+)", code):
         written, decimal = f"{number[1]},{number[2]}", f"{number[1]}.{number[2]}"
         if len(number[2]) == 3 and int(number[1]):
@@ -78,6 +92,7 @@ def _advice(line: str, cause: str) -> str:
 
 _SLIPS = (
     (r"[\xa0\u2000-\u200b\u202f\ufeff]", "It holds an invisible character, such as a no-break space. Type it again."),
+    (r"(\d+),(0\d+)", r"A number takes a decimal point, not a decimal comma. For \1,\2 write \1.\2."),
     (r"[−–—](\d[\d.]*)", r"That is a typographic dash. Write -\1."),
     (r"[=\[,]\s*(-?)\.(\d+)", r"A number needs a digit before its point. Write \g<1>0.\2."),
     (r"=\s*(-?[\d.]+?)\s*(?:\.\.+|-|:|to)\s*(-?\d[\d.]*)", r"Write a range as { min = \1, max = \2 }."),

@@ -38,6 +38,8 @@ def read_data(model: Model, data: Mapping[Any, Any], base: Path, source: str = "
 
 def data_path(given: str | os.PathLike[str], base: Path) -> Path:
     text = os.fspath(given)
+    if not text.strip():
+        raise InputError("the path is empty. Name a file.")
     check_path(text)
     if re.match(r"\w\w+://", text):
         raise InputError(f"{quoted(text)} is an address. Download the file, and give its path.")

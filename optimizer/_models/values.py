@@ -105,7 +105,7 @@ def check_given(
         if name in required:
             others = [other for other in required if other != name and other not in given]
             also = f" Likewise {', '.join(others)}." if others and name not in given else ""
-            refuse(left_out(name), f"it has no default ({parameter.meaning or name}). Give it a value.{also}", name)
+            refuse(left_out(name), f"it has no default. Give it a value.{also}", name)
         if parameter.needs and name in given:
             cause = f"it needs {parameter.needs}. Give both, or leave {name} out."
             refuse(~left_out(name) & left_out(parameter.needs), cause, name)
@@ -147,6 +147,14 @@ def _number_advice(value: Any) -> str:
         return "Write a plain number with a decimal point, without quotes or a unit."
 
 
+def _same_number(one: str, other: str) -> bool:
+    """Say whether both spell one number: a spreadsheet saves the choice 1.50 as 1.5."""
+    try:
+        return float(one) == float(other)
+    except ValueError:
+        return False
+
+
 def _choice_index(parameter: Parameter, value: Any) -> float:
     names = [str(choice) for choice in parameter.choices]
     text = repr(as_float(value)).removesuffix(".0") if is_number(value) else value
@@ -155,6 +163,7 @@ def _choice_index(parameter: Parameter, value: Any) -> float:
             return float(names.index(text))
         # A spreadsheet's apostrophe guards a name such as -x from being read as a formula.
         spellings = {text.strip().casefold(), text.strip().removeprefix("'").casefold()}
-        if len(alike := [index for index, name in enumerate(names) if name.casefold() in spellings]) == 1:
+        alike = [index for index, name in enumerate(names) if name.casefold() in spellings or _same_number(name, text)]
+        if len(alike) == 1:
             return float(alike[0])
     raise InputError(f"{quoted(value)} is not one of its choices. {suggestion(str(text)[:100], names)}")

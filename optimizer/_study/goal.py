@@ -18,7 +18,7 @@ _DIRECTIONS: tuple[Literal["minimize", "maximize"], ...] = ("minimize", "maximiz
 
 def read_goal(section: Any, model: Model, has_tolerances: bool) -> Goal:
     fields = table_of(section, GOAL_KEYS)
-    names = [*(quantity.name for quantity in (*model.parameters, *model.outputs)), PASS_RATE]
+    names = [each.name for each in model.parameters] + [each.name for each in model.outputs] + [PASS_RATE]
     forbidden = {
         parameter.name: f"{parameter.name} is a choice, not a number. Fix or list it under [parameters]."
         for parameter in model.parameters

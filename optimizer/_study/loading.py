@@ -10,7 +10,7 @@ from typing import Any
 from optimizer._base.errors import InputError, suggestion
 from optimizer._input import caps
 from optimizer._input.text import decode, quoted, read_bytes
-from optimizer._input.toml import check_path, parse_toml
+from optimizer._input.toml import check_path, lists_with_decimal_commas, parse_toml
 from optimizer._models.batch import with_data
 from optimizer._models.contract import Model
 from optimizer._models.data import read_data
@@ -38,13 +38,14 @@ def load_study(given: str | os.PathLike[str] | Mapping[str, Any], seed: int | No
         path = Path(os.path.expanduser(given))
         text = decode(read_bytes(path, caps.STUDY_BYTES), str(path))
         study = _load(parse_toml(text, str(path)), path.parent, path.stem, str(path), text)
+        _check_decimal_commas(study)
     else:
         raise InputError(f"{quoted(given)} is not a study. Give the path of a study file, or a dict.")
     if seed is None:
         return study
     with under("seed"):
         seed = read_seed(seed)
-    search, sweep = (dataclasses.replace(settings, seed=seed) for settings in (study.search, study.sweep))
+    search, sweep = dataclasses.replace(study.search, seed=seed), dataclasses.replace(study.sweep, seed=seed)
     return dataclasses.replace(study, search=search, sweep=sweep)
 
 
@@ -96,10 +97,18 @@ def _check_sections(document: Mapping[str, Any]) -> None:
             raise InputError(f"there are more parameters than the limit of {caps.PARAMETERS:,}.", key=name)
 
 
+def _check_decimal_commas(study: Study) -> None:
+    doubtful = lists_with_decimal_commas(study.text)
+    for parameter in study.model.parameters:
+        if parameter.kind == "real" and parameter.name in doubtful:
+            raise InputError(doubtful[parameter.name], study.source, f"parameters.{parameter.name}")
+
+
 def _model(reference: Any, base: Path, source: str) -> Model:
     try:
         if isinstance(reference, str | os.PathLike):
-            check_path(reference := os.fspath(reference))
+            check_path(os.fspath(reference))
+            reference = os.fspath(reference).strip().replace("\\", os.sep)  # a study from Windows
         elif not callable(reference):
             raise InputError(f'{quoted(reference)} is not a model. Write "planetary", say, or "file.py:function".')
         return load_model(reference, base)
