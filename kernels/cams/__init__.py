@@ -1,0 +1,1 @@
+"""Disc cams with roller followers, and the run-out test that measures their losses."""

@@ -1,0 +1,1 @@
+"""The rake face that a dish wheel grinds on a conical milling cutter."""

@@ -1,0 +1,1 @@
+"""The hydraulic hoist of a truck crane, run through a logged duty."""

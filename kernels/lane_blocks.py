@@ -1,0 +1,33 @@
+"""Blocks of designs side by side, for loops that vectorise across designs.
+
+A block is one flat array with a row of `LANES` numbers for each quantity. Rows at fixed places spare a loop any test
+for overlap, and since every block is full, a design's result does not depend on where in a batch it stands.
+"""
+
+from kernels.jit import Floats, internal
+
+LANES = 32
+
+
+@internal
+def load_block(parameters: Floats, first: int, block: Floats) -> None:
+    """Copy the designs from column `first` on to the start of the block. Spare lanes repeat the last design."""
+    first = max(first, 0)  # spares the loops the test for a negative index
+    count = min(parameters.shape[1] - first, LANES)
+    for row in range(parameters.shape[0]):
+        if count == LANES:
+            for lane in range(LANES):
+                block[row * LANES + lane] = parameters[row, first + lane]
+        else:
+            for lane in range(LANES):
+                block[row * LANES + lane] = parameters[row, first + min(lane, count - 1)]
+
+
+@internal
+def store_block(block: Floats, start: int, first: int, results: Floats) -> None:
+    """Copy the block's rows from place `start` on to the columns from `first` on."""
+    first, start = max(first, 0), max(start, 0)
+    count = min(results.shape[1] - first, LANES)
+    for row in range(results.shape[0]):
+        for lane in range(count):
+            results[row, first + lane] = block[start + row * LANES + lane]
