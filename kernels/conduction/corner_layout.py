@@ -1,0 +1,136 @@
+"""The outer corner of two like walls as rectangles, and the grid of its half below the line of symmetry x = y.
+
+The origin is the masonry's inner corner, and the room lies at x, y > 0.
+"""
+
+import math
+
+import numpy as np
+
+from kernels.conduction.corners import cell_sizes
+from kernels.conduction.elements import SHAPE
+from kernels.conduction.grading import graded_lines, spread_sizes
+from kernels.conduction.layout import lay_lines, locate, loses_a_layer, outline_boxes, paint
+from kernels.conduction.mesh import refined_cells
+from kernels.conduction.rows import BOX, FINENESS, MERGED, MOST_CELLS, REGION
+from kernels.jit import Floats, Integers, internal, rows
+
+IN = rows(
+    "wall wall_conductivity outside inside insulation_conductivity pad pad_length pad_conductivity chamfer "
+    "chamfer_conductivity insert insert_length insert_depth insert_conductivity leg room_temperature "
+    "outdoor_temperature humidity rsi_flow rsi_surface rse"
+)
+AIR = rows("outdoors room")  # the boxes
+SURFACE_REFINEMENT = 0.3  # results are read on the room's surface, so its corners get finer cells than the others
+
+
+@internal
+def _rectangles(design: Floats) -> tuple[Floats, Floats]:
+    """Return the regions and the boxes of both walls. A square stands in for the chamfer."""
+    leg, inside, outer = design[IN.leg], design[IN.inside], -design[IN.wall] - design[IN.outside]
+    toe, depth = inside + design[IN.chamfer], design[IN.insert_depth] - design[IN.wall]
+    insert_end = depth + design[IN.insert_length]
+    # Each is a band, from its outer to its inner face, that runs round the corner to its end.
+    bands = (
+        (-design[IN.wall], 0.0, leg, design[IN.wall_conductivity]),
+        (outer, -design[IN.wall], leg, design[IN.insulation_conductivity]),
+        (0.0, inside, leg, design[IN.insulation_conductivity]),
+        (outer - design[IN.pad], outer, outer + design[IN.pad_length], design[IN.pad_conductivity]),
+        (depth, min(depth + design[IN.insert], insert_end), insert_end, design[IN.insert_conductivity]),
+        (inside, toe, toe, design[IN.chamfer_conductivity]),
+    )
+    regions, count = np.zeros((2 * len(bands), 5)), 0
+    for band in range(len(bands)):
+        start, face, end, conductivity = bands[band]
+        for along in range(0, 4 if face > start else 0, 2):
+            regions[count, along], regions[count, along + 1] = start, end
+            regions[count, 2 - along], regions[count, 3 - along] = start, face
+            regions[count, REGION.conductivity] = conductivity
+            count += 1
+    boxes = np.zeros((2, 6))
+    boxes[AIR.outdoors, BOX.x0] = boxes[AIR.outdoors, BOX.y0] = -math.inf
+    boxes[AIR.outdoors, BOX.x1], boxes[AIR.outdoors, BOX.y1] = math.inf, outer
+    boxes[AIR.outdoors, BOX.deficit], boxes[AIR.outdoors, BOX.resistance] = 1.0, design[IN.rse]
+    boxes[AIR.room, BOX.x0] = boxes[AIR.room, BOX.y0] = inside
+    boxes[AIR.room, BOX.x1] = boxes[AIR.room, BOX.y1] = math.inf
+    boxes[AIR.room, BOX.resistance] = min(design[IN.rsi_flow], design[IN.rsi_surface])
+    return regions[:count], boxes
+
+
+@internal
+def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, growth: float, tolerance: float) -> Floats:
+    """Grade a line of edges so that the lines under the chamfer mirror each other: its slope then cuts cells in two."""
+    if toe == inner:
+        return graded_lines(edges, sizes, growth)
+    spread_sizes(edges, sizes, growth)
+    double = edges[inner] + edges[toe]
+    # Fold the chamfer's outer half onto its inner one, which ends at the middle.
+    folded, folded_sizes = np.zeros(edges.size + 1), np.zeros((2, edges.size + 1))
+    low, high, count = 0, toe, 0
+    while low <= high + 1:
+        position = min(edges[low], double - edges[high]) if low <= high else 0.5 * double
+        source = low if edges[low] == position or low > high else high
+        if not count or position > folded[count - 1] + 0.25 * tolerance:
+            folded[count], folded_sizes[0, count], folded_sizes[1, count] = position, math.inf, math.inf
+            count += 1
+        for row in range(2 if low <= high else 0):
+            folded_sizes[row, count - 1] = min(folded_sizes[row, count - 1], sizes[row, source])
+        low, high = (low + 1, high) if source == low else (low, high - 1)
+    first_half, rest = graded_lines(folded[:count], folded_sizes, growth), graded_lines(edges, sizes, growth)
+    under = first_half.size - 1 - locate(first_half, edges[inner] - 0.25 * tolerance)
+    beyond = locate(rest, edges[toe])
+    lines = np.zeros(first_half.size + under - 1 + rest.size - beyond)
+    for line in range(lines.size):
+        past = line - first_half.size + 1
+        lines[line] = (
+            first_half[line]
+            if past <= 0
+            else double - first_half[-1 - past]
+            if past < under
+            else rest[beyond + past - under]
+        )
+    return lines
+
+
+@internal
+def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, Integers, Floats]:
+    """Return the lines, cells, shapes and boxes of the half corner. There are no cells if it cannot be resolved."""
+    regions, boxes = _rectangles(design)
+    size = design[IN.wall] + design[IN.outside] + design[IN.inside] + design[IN.pad] + design[IN.chamfer]
+    tolerance, none, no_shapes = MERGED * size, np.zeros((0, 0)), np.zeros((0, 0), np.int64)
+    if not 1e-9 < size / design[IN.leg] < 1e9 or not size < 1e150 or loses_a_layer(regions, tolerance, size):
+        return fineness, fineness, none, no_shapes, boxes
+    # The regions come in mirrored pairs, but near edges merge in the order met, which differs between the axes.
+    edges = lay_lines(regions, boxes, np.int64(REGION.x0), tolerance)
+    for row in range(len(regions)):
+        regions[row, REGION.y0], regions[row, REGION.y1] = regions[row ^ 1, REGION.x0], regions[row ^ 1, REGION.x1]
+    boxes[AIR.room, BOX.y0] = boxes[AIR.room, BOX.x0]
+    boxes[AIR.outdoors, BOX.y1] = edges[locate(edges, boxes[AIR.outdoors, BOX.y1] - tolerance)]
+    coarse = paint(regions, edges, edges)
+    tops, rights = outline_boxes(boxes, edges, edges, coarse)
+    for i in range(coarse.shape[0]):  # the box of outdoor air holds one wall only
+        for j in range(i):
+            rights[j, i], tops[j, i] = tops[i, j], rights[i, j]
+        rights[i, i] = tops[i, i] = max(rights[i, i], tops[i, i])
+    sizes, _, resolved, _ = cell_sizes(boxes, edges, edges, coarse, tops, rights, size, fineness)
+    inner = locate(edges, boxes[AIR.room, BOX.x0])
+    toe = locate(edges, design[IN.inside] + design[IN.chamfer] - tolerance)
+    for row in range(2):
+        sizes[row, toe] *= SURFACE_REFINEMENT
+    x = _mirrored_lines(edges, sizes, inner, toe, fineness[FINENESS.growth], tolerance)
+    middle = locate(x, 0.5 * (edges[inner] + edges[toe]) - 0.3 * tolerance)
+    y = x[: middle + 1]
+    if not resolved or x.size * y.size > MOST_CELLS:
+        return x, y, none, no_shapes, boxes
+    cells = refined_cells(edges, edges, coarse, x, y)
+    shapes, surface = np.zeros(cells.shape, np.int64), locate(x, edges[inner] - 0.3 * tolerance)
+    for i in range(1, x.size):
+        for j in range(1, y.size):
+            if j > i or (j > surface and i + j > 2 * middle + 1):
+                cells[i, j] = 0.0
+            elif j == i:
+                shapes[i, j] = SHAPE.below_rising
+            elif j > surface and i + j == 2 * middle + 1:
+                shapes[i, j] = SHAPE.below_falling
+    boxes[AIR.room, BOX.x0] = boxes[AIR.room, BOX.y0] = x[surface]
+    return x, y, cells, shapes, boxes

@@ -1,0 +1,212 @@
+"""A direct solver for element equations: multifrontal LDLᵀ, ordered by nested dissection (George, 1973).
+
+The elements hang on the leaves of a binary tree, numbered as a heap. Each branch has a dense front, which holds the
+nodes that it shares with the rest, and eliminates those that it no longer shares.
+
+A front's row is its upper triangle, then two right-hand sides, padded to whole lanes. The second right-hand side
+has the exact solution 1, and so measures the rounding error.
+"""
+
+import math
+
+import numpy as np
+
+from kernels.conduction.elements import STIFFNESS
+from kernels.jit import Floats, Integers, compiled, internal, rows
+from kernels.lanes import WIDTH, aligned, load, spread, store, total
+
+FRONT = rows("first size pivots stride factor room")  # `first`, `factor` and `room` are offsets
+NODE_BITS = 32  # a key is a node, under the height at which it is eliminated: so pivots sort first
+NODE_MASK = (1 << NODE_BITS) - 1
+BLOCK = 4  # rows that are updated together
+
+
+@internal
+def _node_keys(elements: Integers, leaves: Integers, node_count: int) -> Integers:
+    first, keys = np.zeros(node_count, np.int64), np.zeros(node_count, np.int64)
+    for element in range(len(elements)):
+        for local in range(9):
+            node = elements[element, local]
+            first[node] = first[node] or leaves[element]
+            keys[node] |= first[node] ^ leaves[element]
+    for node in range(node_count):
+        height = 0
+        while keys[node] >> height:
+            height += 1
+        keys[node] = height << NODE_BITS | node
+    return keys
+
+
+@internal
+def _plan(elements: Integers, leaves: Integers, depth: int, node_count: int) -> tuple[Integers, Integers, int, int]:
+    """Return the table of fronts, their sorted keys, and the room that the factors and the fronts need."""
+    keys, seen = _node_keys(elements, leaves, node_count), np.zeros(node_count, np.int64)
+    fronts, members = np.zeros((2 << depth, 6), np.int64), np.empty(9 * len(elements) * (depth + 1), np.int64)
+    element = end = factor_room = front_room = 0
+    for height in range(depth + 1):
+        largest = 0
+        for front in range(1 << depth - height, 2 << depth - height):
+            first = end
+            while height == 0 and element < len(elements) and leaves[element] == front:
+                for local in range(9):
+                    node = elements[element, local]
+                    if seen[node] != front:
+                        seen[node], place = front, end
+                        while place > first and members[place - 1] > keys[node]:
+                            members[place] = members[place - 1]
+                            place -= 1
+                        members[place] = keys[node]
+                        end += 1
+                element += 1
+            if height:
+                end = _merge(fronts, members, front, end)
+            pivots = 0
+            while first + pivots < end and members[first + pivots] >> NODE_BITS == height:
+                pivots += 1
+            stride = (end - first + 2 + WIDTH - 1) // WIDTH * WIDTH
+            fronts[front, FRONT.first], fronts[front, FRONT.size] = first, end - first
+            fronts[front, FRONT.pivots], fronts[front, FRONT.stride] = pivots, stride
+            fronts[front, FRONT.factor] = factor_room
+            factor_room += pivots * stride
+            largest = max(largest, (end - first + BLOCK) * stride)
+        for front in range(1 << depth - height, 2 << depth - height):  # two fronts of a height are alive at a time
+            fronts[front, FRONT.room] = front_room + front % 2 * largest
+        front_room += 2 * largest
+    return fronts, members, factor_room + WIDTH, front_room
+
+
+@internal
+def _merge(fronts: Integers, members: Integers, front: int, end: int) -> int:
+    """Append the sorted union of what the two children left, and return the new end."""
+    left, right = fronts[2 * front, FRONT.first], fronts[2 * front + 1, FRONT.first]
+    left_end, right_end = left + fronts[2 * front, FRONT.size], right + fronts[2 * front + 1, FRONT.size]
+    left, right = left + fronts[2 * front, FRONT.pivots], right + fronts[2 * front + 1, FRONT.pivots]
+    while left < left_end or right < right_end:
+        from_left = members[left] if left < left_end else 1 << 62
+        from_right = members[right] if right < right_end else 1 << 62
+        members[end] = min(from_left, from_right)
+        left, right, end = left + (from_left <= from_right), right + (from_right <= from_left), end + 1
+    return end
+
+
+@compiled
+def eliminate(room: Floats, factors: Floats, fronts: Integers, front: int) -> None:
+    """Factorise a front's pivot rows, and leave the Schur complement in the others."""
+    at, factor = fronts[front, FRONT.room], fronts[front, FRONT.factor]
+    pivots, stride = fronts[front, FRONT.pivots], fronts[front, FRONT.stride]
+    for top in range(0, fronts[front, FRONT.size], BLOCK):
+        known, start = min(top, pivots), top // WIDTH * WIDTH
+        for column in range(start, stride, WIDTH):
+            here = at + top * stride + column
+            a, b = load(room, here), load(room, here + stride)
+            c, d = load(room, here + 2 * stride), load(room, here + 3 * stride)
+            for earlier in range(known):
+                above, weight = load(room, at + earlier * stride + column), factor + earlier * stride + top
+                a, b = a - factors[np.uint64(weight)] * above, b - factors[np.uint64(weight + 1)] * above
+                c, d = c - factors[np.uint64(weight + 2)] * above, d - factors[np.uint64(weight + 3)] * above
+            store(room, here, a)
+            store(room, here + stride, b)
+            store(room, here + 2 * stride, c)
+            store(room, here + 3 * stride, d)
+        for pivot in range(top, min(top + BLOCK, pivots)):
+            row = at + pivot * stride
+            inverse = 1.0 / room[np.uint64(row + pivot)]
+            for column in range(start, stride, WIDTH):
+                store(factors, factor + pivot * stride + column, inverse * load(room, row + column))
+            for later in range(pivot + 1, top + BLOCK):
+                ratio, below = room[np.uint64(row + later)] * inverse, at + later * stride
+                for column in range(start, stride, WIDTH):
+                    store(room, below + column, load(room, below + column) - ratio * load(room, row + column))
+
+
+@internal
+def _add_child(
+    room: Floats, fronts: Integers, members: Integers, child: int, where: Integers, places: Integers
+) -> None:
+    """Add a child's Schur complement to its parent. Both are sorted alike, so upper triangles match."""
+    size, pivots, parent = fronts[child, FRONT.size], fronts[child, FRONT.pivots], child // 2
+    for row in range(pivots, size):
+        places[row] = where[members[fronts[child, FRONT.first] + row] & NODE_MASK]
+    places[size], places[size + 1] = fronts[parent, FRONT.size], fronts[parent, FRONT.size] + 1
+    for row in range(pivots, size):
+        source = fronts[child, FRONT.room] + row * fronts[child, FRONT.stride]
+        target = fronts[parent, FRONT.room] + places[row] * fronts[parent, FRONT.stride]
+        for column in range(row, size + 2):
+            room[np.uint64(target + places[np.uint64(column)])] += room[np.uint64(source + column)]
+
+
+@internal
+def _substitute(factors: Floats, fronts: Integers, members: Integers, values: Floats, ones: Floats) -> float:
+    """Solve from the root down, and return the greatest error in the solution that should be 1."""
+    own, own_ones, rounding = aligned(values.size + 2 * WIDTH), aligned(values.size + 2 * WIDTH), 0.0
+    for front in range(1, len(fronts)):
+        first, size, pivots = fronts[front, FRONT.first], fronts[front, FRONT.size], fronts[front, FRONT.pivots]
+        stride = fronts[front, FRONT.stride]
+        for row in range(stride):
+            node = members[first + row] & NODE_MASK if pivots <= row < size else -1
+            own[row], own_ones[row] = (values[node], ones[node]) if node >= 0 else (0.0, 0.0)
+        for pivot in range(pivots - 1, -1, -1):
+            row = fronts[front, FRONT.factor] + pivot * stride
+            known = known_ones = spread(0.0)
+            for column in range(stride - WIDTH, pivot // WIDTH * WIDTH - 1, -WIDTH):
+                known += load(factors, row + column) * load(own, column)
+                known_ones += load(factors, row + column) * load(own_ones, column)
+            node = members[first + pivot] & NODE_MASK
+            values[node] = own[pivot] = factors[row + size] - total(known)
+            ones[node] = own_ones[pivot] = factors[row + size + 1] - total(known_ones)
+            error = abs(ones[node] - 1.0)
+            rounding = max(rounding, error if error < 1.0 else math.inf)
+    return rounding
+
+
+@internal
+def solve(
+    elements: Integers, shapes: Integers, weights: Floats, leaves: Integers, depth: int, films: Floats, loads: Floats
+) -> tuple[Floats, float]:
+    """Solve each case of (Σ elements + diag(films))·u = loads. Return the solutions and the worst rounding error.
+
+    An element is nine nodes, a shape, and the weights of its stiffness in x and y. Elements come in order of leaves.
+    """
+    node_count = films.shape[1]
+    fronts, members, factor_room, front_room = _plan(elements, leaves, depth, node_count)
+    factors, room, values, ones = aligned(factor_room), aligned(front_room), np.zeros(films.shape), np.zeros(node_count)
+    where, places, rounding = np.zeros(node_count, np.int64), np.zeros(node_count + 9, np.int64), 0.0
+    for case in range(len(films)):
+        element, front = 0, 1 << depth
+        while True:
+            first, size = fronts[front, FRONT.first], fronts[front, FRONT.size]
+            at, stride = fronts[front, FRONT.room], fronts[front, FRONT.stride]
+            for row in range(size + BLOCK):
+                for column in range(row // WIDTH * WIDTH, stride, WIDTH):
+                    store(room, at + row * stride + column, spread(0.0))
+            for row in range(size):
+                node = members[first + row] & NODE_MASK
+                where[node] = row
+                if row < fronts[front, FRONT.pivots]:
+                    room[at + row * stride + row] = room[at + row * stride + size + 1] = films[case, node]
+                    room[at + row * stride + size] = loads[case, node]
+            while element < len(elements) and leaves[element] == front:
+                shape, along, across = np.uint64(shapes[element]), weights[element, 0], weights[element, 1]
+                for a in range(9):
+                    places[a] = where[elements[element, a]]
+                for a in range(9):
+                    target = at + places[a] * stride
+                    for b in range(9):
+                        entry = along * STIFFNESS[shape, 0, a, b] + across * STIFFNESS[shape, 1, a, b]
+                        room[np.uint64(target + places[b])] += entry
+                element += 1
+            if front < 1 << depth:
+                for child in range(2 * front, 2 * front + 2):
+                    _add_child(room, fronts, members, child, where, places)
+            eliminate(room, factors, fronts, front)
+            if front == 1:
+                break
+            # After a right child comes its parent; after a left one, the first leaf of its sibling.
+            if front % 2:
+                front //= 2
+            else:
+                front += 1
+                while front < 1 << depth:
+                    front *= 2
+        rounding = max(rounding, _substitute(factors, fronts, members, values[case], ones))
+    return values, rounding
