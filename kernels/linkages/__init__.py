@@ -1,0 +1,1 @@
+"""Planar linkages. A point is a complex number x + iy, and angles count anticlockwise."""

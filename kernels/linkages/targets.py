@@ -1,0 +1,35 @@
+"""The points and angles that a linkage should meet. They open the constants of `four_bar` and `linkage`."""
+
+import math
+
+from kernels.jit import Floats, inlined, internal, rows
+from kernels.linkages.plane import DEGREE, bearing, wrapped
+
+# The head, then a table with a column for each target: those of the path, then those of the function.
+HEAD = rows("points pairs untimed tilted clockwise")
+HEAD_SIZE = 5
+TARGET = rows("angle cos sin x y wanted")  # the crank's angle from the start; the point; the tilt or output in rad
+TARGET_ROWS = 6
+
+
+@inlined
+def target_table(constants: Floats) -> Floats:
+    count = int(constants[HEAD.points] + constants[HEAD.pairs])
+    return constants[HEAD_SIZE : HEAD_SIZE + TARGET_ROWS * count].reshape((TARGET_ROWS, count))
+
+
+@inlined
+def after_targets(constants: Floats) -> Floats:
+    return constants[HEAD_SIZE + TARGET_ROWS * int(constants[HEAD.points] + constants[HEAD.pairs]) :]
+
+
+@internal
+def angle_error(run: Floats, rise: Floats, table: Floats, first: int, count: int) -> float:
+    """Return Σ(e − mean e)² in °², where e is a link's direction less the wanted one, within ±180° of the first e."""
+    origin = bearing(complex(run[first], rise[first])) - table[TARGET.wanted, first]
+    total = squares = 0.0
+    for target in range(first, first + count):
+        error = wrapped(bearing(complex(run[target], rise[target])) - table[TARGET.wanted, target] - origin)
+        total += error
+        squares += error * error
+    return math.fabs(squares - total * total / count) / DEGREE**2
