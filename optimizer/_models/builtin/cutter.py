@@ -1,6 +1,6 @@
 """The flute of a conical milling cutter."""
 
-from kernels.cutter import cutter, section
+from kernels.cutter import cutter, wheel
 from kernels.jit import row_names
 from optimizer._input.limits import POSITIVE, Limits
 from optimizer._models.builtin.cutter_pictures import PLACES, draw
@@ -46,7 +46,8 @@ CUTTER = Model(
         Condition("cuts", "in each section the wheel's tip is inside the blank, and its top outside"),
         Condition("keeps_core", "at each end the set depth is at most 0.4 of the diameter"),
         Condition("spares_next_tooth", "the wheel sweeps no more than one tooth's pitch"),
+        Condition("cuts_once", "the wheel dips into each section once, and leaves the blank's underside alone"),
     ),
-    kernel=Kernel(cutter.evaluate, row_names(section.IN), row_names(cutter.OUT), row_names(cutter.MARGIN), cost=1e-7),
+    kernel=Kernel(cutter.evaluate, row_names(wheel.IN), row_names(cutter.OUT), row_names(cutter.MARGIN), cost=1e-7),
     draw=draw,
 )
