@@ -1,0 +1,137 @@
+"""An island: one bounded piece of a search, with its own random numbers, count of evaluations and log.
+
+Every design that it tries goes through `assess`, which alone counts, logs and halts.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.calling import call, fence
+from kernels.goal.setup import POINTS, Setup
+from kernels.jit import Floats, Integers, compiled, inlined, internal, rows
+from kernels.search.chance import Stream
+
+# A record of one design starts with these: its weighted objective, its violation with the island's caps and without,
+# and the first objective. The rest of `Setup.record_rows` follows, then the point, the evaluation count and the reason.
+RECORD = rows("value violation goal_violation objectives")
+FOUND_AT, REASON = -2, -1
+# Why a design is logged: it beat the island's best, ended an evolution or a local search, or is a sample for plots.
+REASONS = rows("improvement evolved local sample")
+# `halt` may be set, and the first `logged` records read, by another thread.
+COUNTER = rows("halt used limit logged next_milestone unlogged samples")
+
+
+class Island(NamedTuple):
+    setup: Setup
+    assess: int  # addresses
+    polish: int
+    weights: Floats  # it minimises this sum of the objectives,
+    caps: Floats  # with each objective at most its cap
+    target: float
+    block: int  # the most designs between two looks at `halt`
+    milestone_gap: int  # the most evaluations for which an improvement goes unlogged
+    stream: Stream
+    counters: Integers
+    best: Floats  # a record
+    log: Floats
+
+
+@inlined
+def halted(counters: Integers) -> bool:
+    return counters[COUNTER.halt] != 0 or counters[COUNTER.used] >= counters[COUNTER.limit]
+
+
+@inlined
+def beats(violation: float, value: float, other_violation: float, other_value: float) -> bool:
+    """Rank by violation, and by value where that is equal, as it is among feasible designs."""
+    return (violation < other_violation) | ((violation == other_violation) & (value < other_value))
+
+
+@compiled
+def assess(island: Island, points: Floats, records: Floats, logged: int, reason: int, holding: int) -> None:
+    """Evaluate rows of unit points into as much of their records as fits, and log the first `logged` of them.
+
+    Points that are left when the island halts get an infinite value and violation.
+    """
+    setup, counters, best = island.setup, island.counters, island.best
+    weights, caps, sources = island.weights, island.caps, setup.record_rows
+    done = 0
+    while done < len(points) and not halted(counters):
+        count = min(len(points) - done, island.block, counters[COUNTER.limit] - counters[COUNTER.used])
+        table = np.empty((setup.height, count))
+        block, results = points[done : done + count], records[done : done + count]
+        call(setup.score, (setup, block, holding, table))
+        _weigh(table, sources, weights, caps, results)
+        for column in range(RECORD.goal_violation, min(results.shape[1], RECORD.goal_violation + len(sources))):
+            row = sources[column - RECORD.goal_violation]
+            for j in range(count):
+                results[j, column] = table[row, j]
+
+        leader, value, violation = -1, best[RECORD.value], best[RECORD.violation]
+        for j in range(count):
+            if beats(results[j, RECORD.violation], results[j, RECORD.value], violation, value):
+                leader, value, violation = j, results[j, RECORD.value], results[j, RECORD.violation]
+        used = counters[COUNTER.used]
+        counters[COUNTER.used] += count
+        if leader >= 0:
+            _write(best, table, sources, block, results, leader, used, np.int64(REASONS.improvement))
+            counters[COUNTER.unlogged] = 1
+            if violation == 0.0 and value <= island.target:
+                counters[COUNTER.halt] = 1
+        # Half of the log is kept for improvements.
+        for j in range(min(logged - done, count, len(island.log) // 2 - counters[COUNTER.logged])):
+            _write(island.log[counters[COUNTER.logged]], table, sources, block, results, j, used, reason)
+            fence()
+            counters[COUNTER.logged] += 1
+        used += count
+        due = used >= counters[COUNTER.next_milestone] and counters[COUNTER.logged] < len(island.log) - 1
+        if due and counters[COUNTER.unlogged]:
+            log_best(best, island.log, counters)
+            counters[COUNTER.next_milestone] = used + min(used // 4, island.milestone_gap)
+        done += count
+        fence()
+    for j in range(done, len(points)):
+        for column in range(records.shape[1]):
+            records[j, column] = math.inf
+
+
+@internal
+def assess_quietly(island: Island, points: Floats, records: Floats) -> None:
+    call(island.assess, (island, points, records, np.int64(0), np.int64(0), np.int64(POINTS.unit)))
+
+
+@internal
+def log_best(best: Floats, log: Floats, counters: Integers) -> None:
+    if counters[COUNTER.unlogged]:
+        for column in range(len(best)):
+            log[counters[COUNTER.logged], column] = best[column]
+        fence()
+        counters[COUNTER.logged] += 1
+        counters[COUNTER.unlogged] = 0
+
+
+@inlined
+def _weigh(table: Floats, sources: Integers, weights: Floats, caps: Floats, results: Floats) -> None:
+    for j in range(table.shape[1]):
+        value, violation = 0.0, table[sources[0], j]
+        for k in range(len(weights)):
+            objective = table[sources[1 + k], j]
+            value += weights[k] * objective
+            if objective > caps[k]:
+                violation += (objective - caps[k]) * weights[k]
+        results[j, RECORD.value] = value if abs(value) < math.inf else math.inf
+        results[j, RECORD.violation] = violation
+
+
+@internal
+def _write(
+    record: Floats, table: Floats, sources: Integers, points: Floats, results: Floats, j: int, used: int, reason: int
+) -> None:
+    record[RECORD.value], record[RECORD.violation] = results[j, RECORD.value], results[j, RECORD.violation]
+    for i in range(len(sources)):
+        record[RECORD.goal_violation + i] = table[sources[i], j]
+    for i in range(points.shape[1]):
+        record[RECORD.goal_violation + len(sources) + i] = points[j, i]
+    record[FOUND_AT], record[REASON] = used + j + 1, reason

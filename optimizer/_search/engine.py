@@ -1,0 +1,119 @@
+"""The compiled searches for one problem. Each is compiled or loaded when it is first needed."""
+
+import functools
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numba
+import numpy as np
+
+from kernels.goal.setup import Setup
+from kernels.jit import Floats
+from kernels.search import archive, enumeration, evolution, island, polish, sieve, spreading
+from optimizer._base.compiling import MATRIX, VECTOR, entry
+from optimizer._base.threads import thread_count
+from optimizer._models.batch import BATCH_SIGNATURE
+from optimizer._study.problem import Problem
+from optimizer._study.spec import PASS_RATE
+
+_INT, _FLOAT = numba.int64, numba.float64
+_INTS = numba.int64[::1]
+# Standard errors taken off the pass rate, so that what the search accepts holds on fresh parts too.
+_CAUTION = 1.5
+_OVERHEAD = 5e-8  # seconds that a search adds to a design
+_SLOW = 2e-4  # seconds per design
+
+
+class Engine:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.size = len(problem.variables)
+        self.setup: Setup = problem.setup._replace(caution=_CAUTION)
+        if PASS_RATE not in problem.study.goal.names:
+            self.setup = self.setup._replace(sample_parts=0)  # only the designs that are kept get one
+        self.threads = 1 if problem.plan.kernel.interpreted else thread_count()
+        # What shapes the search is the declared cost. The measured one only decides how often it looks up.
+        self.cost = problem.cost + _OVERHEAD
+        self.measured_cost = self._probe() + _OVERHEAD
+        self.block = int(np.clip(0.05 / self.measured_cost, 1, 128))
+
+        self.record_width = island.RECORD.goal_violation + len(self.setup.record_rows) + self.size + 2
+        self.point_columns = slice(-2 - self.size, -2)
+        self.design_columns = slice(-2 - self.size - problem.schema.height, -2 - self.size)
+        self.objective_columns = slice(island.RECORD.objectives, island.RECORD.objectives + self.setup.objectives)
+
+    def _probe(self) -> float:
+        """Time a few designs. This is also where a model that always raises is caught, before anything is stored."""
+        values = self._random_values(64)
+        self.problem.evaluate(values[:, :0])
+        for count in (1, 8, 64):
+            start = perf_counter()
+            self.problem.evaluate(values[:, :count])
+            seconds = (perf_counter() - start) / count
+            if seconds > _SLOW:
+                break
+        return seconds
+
+    def _random_values(self, count: int) -> Floats:
+        return self.problem.from_unit(np.random.default_rng(0).random((self.size, count)))
+
+    @functools.cached_property
+    def objective_scales(self) -> Floats:
+        """Return a first guess at the factors that make the objectives comparable."""
+        scales = []
+        for values in self.problem.evaluate(self._random_values(16)).objectives:
+            values = values[np.isfinite(values)]
+            size = np.median(np.abs(values - np.median(values))) or np.abs(values).max() if len(values) else 0
+            scales.append(1 / size if size > 1e-100 else 1.0)
+        return np.array(scales)
+
+    @functools.cached_property
+    def blank_island(self) -> island.Island:
+        """Return an island with this problem's addresses, for a job to fill in."""
+        kernel, none = self.problem.plan.kernel, np.empty(0)
+        refine = entry(kernel.refine, BATCH_SIGNATURE).address if kernel.refine else 0
+        counters, stream = np.empty(0, np.int64), np.empty(0, np.uint64)
+        setup = self.setup._replace(refine=refine)
+        blank = island.Island(setup, 0, 0, none, none, 0.0, 0, 0, stream, counters, none, np.empty((0, 0)))
+        kind = numba.typeof(blank)
+        return blank._replace(
+            assess=entry(island.assess, (kind, MATRIX, MATRIX, _INT, _INT, _INT)).address,
+            polish=entry(polish.polish, (kind, VECTOR, VECTOR, _INT, numba.boolean)).address,
+        )
+
+    @functools.cached_property
+    def evolve(self) -> Callable[..., None]:
+        return _unchecked(evolution.evolve, numba.typeof(self.blank_island), MATRIX, _FLOAT, _FLOAT, _INT)
+
+    @functools.cached_property
+    def spread(self) -> Callable[..., Any]:
+        sizes = numba.types.UniTuple(_INT, 2)
+        return _unchecked(spreading.spread, numba.typeof(self.blank_island), MATRIX, MATRIX, _FLOAT, sizes, _FLOAT)
+
+    @functools.cached_property
+    def merge(self) -> Callable[..., Any]:
+        return entry(archive.merge, (MATRIX, MATRIX, _INT, _FLOAT)).run
+
+    @functools.cached_property
+    def scan(self) -> Callable[..., tuple[int, int]]:
+        return _unchecked(enumeration.scan, self.problem.setup_type, _INT, _INT, _INTS, MATRIX, _FLOAT, _INT, MATRIX)
+
+    @functools.cached_property
+    def sieve(self) -> Callable[..., int]:
+        """Return the sieve with the setup and the model's bounds filled in."""
+        bound = self.problem.plan.kernel.bound
+        address = entry(bound, (MATRIX, MATRIX, VECTOR, MATRIX, MATRIX, VECTOR)).address if bound else 0
+        run = _unchecked(sieve.sieve, self.problem.setup_type, _INT, numba.int64[:, ::1], _INT, _INTS)
+        return functools.partial(run, self.setup, address)
+
+
+@functools.lru_cache(maxsize=1)
+def engine_of(problem: Problem) -> Engine:
+    return Engine(problem)
+
+
+def _unchecked(kernel: Any, *signature: Any) -> Callable[..., Any]:
+    """Return the compiled function itself: finding an island's type anew would take longer than an easy search."""
+    entry(kernel, signature)
+    return kernel.overloads[signature].entry_point

@@ -1,0 +1,102 @@
+"""The jobs of an evolution: each is one island, with a fixed number of evaluations."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.jit import Floats
+from kernels.search.archive import GAUGE
+from kernels.search.island import COUNTER, RECORD, Island
+from optimizer._search.engine import Engine
+from optimizer._search.pipeline import Live
+
+_LOG_ROWS = 384
+_MILESTONE_SECONDS = 0.5
+_POLISH_SHARE = 0.3
+
+
+class Evolved(NamedTuple):
+    log: Floats
+    evaluations: int
+
+
+class Spread(NamedTuple):
+    members: Floats
+    radius: float
+    gain: float
+    evaluations: int
+
+
+class EvolutionJob(NamedTuple):
+    """Minimise a weighted sum of the objectives. See `kernels.search.evolution.evolve`."""
+
+    seed: int
+    evaluations: int
+    run_length: int
+    weights: Floats
+    caps: Floats
+    starts: Floats
+    radius: float = 1.0
+    local_share: float = 0.2
+    samples: int = 0
+    target: float = -math.inf
+
+    def run(self, engine: Engine, live: Live) -> Evolved:
+        live.log = log = np.empty((_LOG_ROWS, engine.record_width))
+        live.counters[COUNTER.samples] = self.samples
+        island = _island(engine, live, self.seed, self.evaluations, self.weights, self.caps, self.target, log)
+        engine.evolve(island, self.starts, self.radius, self.local_share, self.run_length)
+        return Evolved(log[: live.counters[COUNTER.logged]], int(live.counters[COUNTER.used]))
+
+
+class SpreadJob(NamedTuple):
+    """Fill and polish a Pareto archive. See `kernels.search.spreading.spread`."""
+
+    seed: int
+    evaluations: int
+    members: Floats
+    starts: Floats
+    radius: float
+    sizes: tuple[int, int]
+
+    def run(self, engine: Engine, live: Live) -> Spread:
+        count, no_log = engine.setup.objectives, np.empty((0, engine.record_width))
+        weights, caps = np.ones(count), np.full(count, math.inf)
+        island = _island(engine, live, self.seed, self.evaluations, weights, caps, -math.inf, no_log)
+        share = _POLISH_SHARE if any(domain.count is None for domain in engine.problem.variables.values()) else 0.0
+        members, gauges = engine.spread(island, self.members, self.starts, self.radius, self.sizes, share)
+        return Spread(members, gauges[GAUGE.radius], gauges[GAUGE.gain], int(live.counters[COUNTER.used]))
+
+
+def island_seed(seed: int, call: int, number: int) -> int:
+    """Return a stream's start. Each call of a study has its own, or a resumed search would repeat itself."""
+    mixed = 0
+    for part in (seed, call, number):
+        mixed = (mixed + part + 1) * 0xD1342543DE82EF95 % 2**64
+        mixed ^= mixed >> 29
+    return mixed
+
+
+def _island(
+    engine: Engine, live: Live, seed: int, limit: int, weights: Floats, caps: Floats, target: float, log: Floats
+) -> Island:
+    live.counters[COUNTER.limit] = limit
+    best = np.empty(engine.record_width)
+    best[RECORD.value] = best[RECORD.violation] = math.inf
+    blank, stream = engine.blank_island, np.array([seed], np.uint64)
+    gap = int(_MILESTONE_SECONDS / engine.cost)
+    return Island(
+        blank.setup,
+        blank.assess,
+        blank.polish,
+        weights,
+        caps,
+        target,
+        engine.block,
+        gap,
+        stream,
+        live.counters,
+        best,
+        log,
+    )
