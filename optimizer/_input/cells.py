@@ -95,7 +95,8 @@ def _plain_numbers(text: str, count: int, notation: Notation) -> Floats | None:
         text = text.replace(",", ".")
     if text and not _BEYOND_PLAIN.search(text) and len(cells := text.split("\n")) == count:
         with contextlib.suppress(ValueError):
-            return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=np.float64)
+            filled = [cell or "nan" for cell in cells] if "" in cells else cells
+            return np.fromiter(map(float, filled), np.float64, count)
     return None
 
 

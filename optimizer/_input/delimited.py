@@ -22,7 +22,7 @@ _BLOCK = 1 << 16  # characters
 
 
 def read_delimited(text: str, source: str, names: Names, wanted: Sequence[str]) -> Sheet:
-    check_size(source, text.count("\n") - caps.ROWS_ABOVE_HEADER)
+    check_size(source, text.count("\n") - caps.ROWS_ABOVE_HEADER - 1)
     lines = _first_lines(text)
     line, delimiter = _find_header(lines, names)
     if line is None:
@@ -33,14 +33,17 @@ def read_delimited(text: str, source: str, names: Names, wanted: Sequence[str]) 
     above = [(_line_number(text, other), _header_cells(other[0], delimiter)) for other in lines[: lines.index(line)]]
     titles = [title_of(row, header, source) for row in above]
     body, first = text[line.end() + 1 :], _line_number(text, line) + 1
-    check_size(source, body.count("\n"), len(header))
+    check_size(source, body.count("\n", 0, -1) + 1, len(header))
     if delimiter in _MARKS:
         check_size(source, 0, cells=body.count(delimiter))
     body = _without_comments(body, first, source)
-    rows = _marked_rows(body, first, delimiter, source) if delimiter in _MARKS else None
-    sheet = gather(source, header, rows or _spaced_rows(body, first, len(header), source), names, delimiter)
-    sheet.titles = titles
-    return sheet
+    if delimiter not in _MARKS:
+        numbers, columns = gather(_spaced_rows(body, first, len(header), source), len(header), source)
+    elif columns := _regular_columns(body, delimiter, len(header)):
+        numbers = range(first, first + len(columns[0]))
+    else:
+        numbers, columns = gather(_marked_rows(body, first, delimiter, source), len(header), source, delimiter)
+    return Sheet(source, [names.heading(cell) for cell in header], columns, numbers, titles, delimiter)
 
 
 def _first_lines(text: str) -> list[re.Match[str]]:
@@ -93,13 +96,33 @@ def _without_comments(body: str, first: int, source: str) -> str:
     return body
 
 
-def _lines(body: str) -> Iterator[str]:
-    """Yield each line with its end, without holding a second copy of the text."""
+def _blocks(body: str) -> Iterator[str]:
+    """Yield whole lines, a few at a time and without the last one's end, to spare a second copy of the text."""
     start = 0
     while start < len(body):
         end = body.find("\n", start + _BLOCK) + 1 or len(body)
-        yield from [line + "\n" for line in body[start:end].removesuffix("\n").split("\n")]
+        yield body[start:end].removesuffix("\n")
         start = end
+
+
+def _lines(body: str) -> Iterator[str]:
+    for block in _blocks(body):
+        yield from [line + "\n" for line in block.split("\n")]
+
+
+def _regular_columns(body: str, delimiter: str, width: int) -> list[list[str]]:
+    """Split a text with no quotes and no short or empty rows, which is several times as fast. Return [] for others."""
+    mark = re.escape(delimiter)
+    cell = rf'[^{mark}"\n]{{0,{_HEAD}}}+'
+    regular = re.compile(rf"(?:(?!(?:{mark}|[^\S\n])*+\n)(?:{cell}{mark}){{{width - 1}}}{cell}\n)*+")
+    columns: list[list[str]] = [[] for _ in range(width)]
+    for block in _blocks(body.rstrip("\n")):
+        if not regular.fullmatch(block + "\n"):
+            return []
+        cells = block.replace("\n", delimiter).split(delimiter)
+        for place, column in enumerate(columns):
+            column += cells[place::width]
+    return columns
 
 
 def _marked_rows(body: str, first: int, delimiter: str, source: str) -> Iterator[Row]:

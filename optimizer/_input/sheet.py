@@ -8,7 +8,7 @@ from typing import Any
 
 from optimizer._base.errors import InputError
 from optimizer._input import caps
-from optimizer._input.headers import Heading, Names
+from optimizer._input.headers import Heading
 from optimizer._input.numerals import is_numeral
 from optimizer._input.text import quoted
 
@@ -68,12 +68,11 @@ def no_header(source: str, wanted: Sequence[str], first_row: str) -> InputError:
     )
 
 
-def gather(source: str, header: Sequence[Any], rows: Iterable[Row], names: Names, delimiter: str = "") -> Sheet:
-    """Turn the rows beneath a header into columns. Empty rows are skipped, and short ones filled up."""
-    width = len(header)
+def gather(rows: Iterable[Row], width: int, source: str, delimiter: str = "") -> tuple[Sequence[int], list[Any]]:
+    """Return the rows' numbers and their columns. Empty rows are skipped, and short ones filled up."""
     check_size(source, 0, width)
     numbers: list[int] = []
-    columns: list[list[Any]] = [[] for _ in header]
+    columns: list[list[Any]] = [[] for _ in range(width)]
     fitted = _fitted(rows, width, source, delimiter)
     while block := list(itertools.islice(fitted, _ROWS_AT_ONCE)):
         block_numbers, block_cells = zip(*block, strict=True)
@@ -81,7 +80,7 @@ def gather(source: str, header: Sequence[Any], rows: Iterable[Row], names: Names
         check_size(source, len(numbers), width)
         for column, cells in zip(columns, zip(*block_cells, strict=True), strict=True):
             column += cells
-    return Sheet(source, [names.heading(cell) for cell in header], columns, numbers, delimiter=delimiter)
+    return numbers, columns
 
 
 def _fitted(rows: Iterable[Row], width: int, source: str, delimiter: str) -> Iterator[Row]:
@@ -94,10 +93,10 @@ def _fitted(rows: Iterable[Row], width: int, source: str, delimiter: str) -> Ite
         elif all(map(is_empty, cells[width:])):
             yield number, [*cells[:width], *[""] * (width - len(cells))]
         else:
-            raise too_many_cells(source, number, len(cells), width, delimiter)
+            raise _too_many_cells(source, number, len(cells), width, delimiter)
 
 
-def too_many_cells(source: str, number: int, count: int, width: int, delimiter: str) -> InputError:
+def _too_many_cells(source: str, number: int, count: int, width: int, delimiter: str) -> InputError:
     advice = "Give every column a name."
     if delimiter == ",":
         advice = "A decimal comma or a thousands separator splits a number in two: write 1.5 and 1234, or part the "

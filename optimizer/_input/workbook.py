@@ -35,9 +35,9 @@ def read_workbook(content: bytes, source: str, names: Names, wanted: Sequence[st
             notice(f"{source}: read the sheet {title!r}, of {len(titles)} that name such columns.")
         header_number, header = max(heads[title], key=lambda row: names.fit(row[1]))
         rows = (row for row in _rows(book[title], formulas[title], source) if row[0] > header_number)
-        sheet = gather(source, header, rows, names)
-        sheet.titles = [title_of(row, header, source) for row in heads[title] if row[0] < header_number]
-        return sheet
+        numbers, columns = gather(rows, len(header), source)
+    above = [title_of(row, header, source) for row in heads[title] if row[0] < header_number]
+    return Sheet(source, [names.heading(cell) for cell in header], columns, numbers, above)
 
 
 @contextlib.contextmanager

@@ -16,6 +16,7 @@ from optimizer._expressions.parser import parse
 NAMES = ("a", "b", "c")
 OF_ONE = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 PYTHON = {name: getattr(math, name) for name in (*OF_ONE, "radians", "degrees", "atan2", "hypot", "floor", "ceil")}
+PYTHON["abs"] = math.fabs  # which refuses a complex number
 POINTS = np.column_stack([np.random.default_rng(0).uniform(-3, 3, (3, 12)), [1, 1, 1], [0.5, 2, 2], [2.5, -1, 3]])
 
 
@@ -59,7 +60,7 @@ def in_kernel(text, points=POINTS, margin=False):
 
 
 @settings(max_examples=200)
-@given(SMOOTH | EXACT | st.builds("{}({}, {})".format, st.sampled_from(["atan2", "hypot"]), EXACT, st.just("c")))
+@given(SMOOTH | EXACT | st.builds("{}({}, {})".format, st.sampled_from(["atan2", "hypot"]), st.just("c"), EXACT))
 def test_values_agree_with_python(text):
     expected = [in_python(text, point) for point in POINTS.T]
     try:
