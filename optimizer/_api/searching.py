@@ -52,7 +52,7 @@ class Search:
         recorder, earlier = self._recorder, self._recorder.earlier
         bursts = self._sampler.bursts(recorder.designs, earlier.state, stop)
         searching, resumed = 0.0, perf_counter()
-        with contextlib.closing(bursts):  # type: ignore[type-var]
+        with contextlib.closing(bursts):
             for burst in bursts:
                 searching += perf_counter() - resumed
                 recorder.add(burst.designs, burst.found_at, burst.state)

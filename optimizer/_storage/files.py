@@ -50,12 +50,20 @@ def draft_of(path: Path) -> Iterator[Path]:
     """Yield a name beside `path` that no other process uses. An error names `path`, and leaves no draft."""
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
-        yield draft
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
+        with naming(path):
+            yield draft
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Name this file in a fault of the disk."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
 
 
 def write_json(path: Path, content: dict[str, Any], replace: bool = True) -> None:

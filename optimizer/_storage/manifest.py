@@ -55,8 +55,9 @@ def check_folder(folder: Path, study: Study) -> None:
 
 def claim_folder(folder: Path, study: Study, schema: Schema) -> None:
     """Make the folder and its manifest if need be, and refuse another problem's. Many processes may at once."""
+    claimed = (folder / files.MANIFEST).exists()  # asked first: a manifest that appears later is not yet checked
     check_folder(folder, study)
-    if (folder / files.MANIFEST).exists():
+    if claimed:
         return
     folder.mkdir(parents=True, exist_ok=True)
     manifest = {"created": now(), "versions": versions(), "schema": schema_to_json(schema), "study": snapshot(study)}

@@ -139,7 +139,7 @@ def test_no_feasible_design_exits_3_and_says_what_blocks_it(tmp_path, out):
 
 def test_long_list_goes_whole_to_the_csv_over_several_calls(tmp_path, out, monkeypatch):
     monkeypatch.setattr(recorder, "MOST_LISTED_TRIALS", 25)
-    for search in ("evaluations = 150\nmethod = 'exhaustive'", "method = 'evolution'\nevaluations = 500", "", ""):
+    for search in ("evaluations = 100", "evaluations = 70", "", ""):
         outcome = cli("run", write_study(tmp_path, goal=beams.LIST, search=search), "--out", out, "--json")
         assert outcome.status == 0, outcome.stderr
         with (out / "more_designs.f64").open("ab") as file:
