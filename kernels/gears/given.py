@@ -7,6 +7,7 @@ from kernels.gears.teeth import planet_rows
 from kernels.jit import Floats, inlined, internal
 
 MAX_NEWTON_STEPS = 100  # 5 are usual; a working angle near 0 takes up to 40
+STEEPEST = 2.0  # about the most that a margin changes per module of shift
 CORE_SHIFT = 4.0  # modules. A first grid stays within this, however wide the limits are
 
 
@@ -138,8 +139,9 @@ def open_distance(meshes: Record, lane: int, distance: float, search: Record) ->
     else:
         floor = least / math.cos(meshes[0].min_angle[lane])
         ceiling = max(most / math.cos(meshes[0].max_angle[lane]), floor)
-        low, high = min(max(min(low, high), floor), ceiling), min(max(max(low, high), floor), ceiling)
+        low, high = min(low, high) - 0.5 * module, max(low, high) + 0.5 * module
+        low, high = max(min(low, ceiling - module), floor), min(max(high, floor + module), ceiling)
     search.floor[lane], search.ceiling[lane], search.low[lane], search.high[lane] = floor, ceiling, low, high
-    # A margin changes by about 1 over a module, or over this share of a short centre distance.
-    search.scale[lane] = min(module, 0.05 * floor)
+    # A shift changes by about 1 over a module, and a working angle by 10° over a twentieth of the distance.
+    search.steepest[lane] = STEEPEST / min(module, 0.05 * floor)
     return floor > 0.0 and (ceiling > floor or shift_free)

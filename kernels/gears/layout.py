@@ -39,7 +39,7 @@ DEDENDUM = 1.25
 RIM = 3.5  # of a ring, outside its roots
 
 # Designs are solved side by side, one to a lane, so that every step is a vector instruction.
-LANES = 16
+LANES = 32
 Record = Any
 
 
@@ -55,7 +55,7 @@ GEAR = np.dtype(
     align=True,
 )
 MESH = np.dtype(
-    [("central", GEAR), ("planet", GEAR), ("side", np.float64)]
+    [("central", GEAR), ("planet", GEAR), ("side", np.float64), ("any_helical", np.int64), ("any_radial", np.int64)]
     + _lanes("module stepped tan_pressure per_sine involute tan_helix per_pitch")
     + _lanes("min_angle max_angle min_shift max_shift min_contact min_thickness min_gap spacing radial")
     + _lanes("distance line angle working_involute shift_sum")  # set by the centre distance
@@ -64,8 +64,9 @@ MESH = np.dtype(
 )
 # A search for the least value along one variable. It tries `probe`, and is told what it `found` there.
 SEARCH = np.dtype(
-    _lanes("floor ceiling stretch")  # its limits, which a shift may pass: then `stretch` is 1
-    + _lanes("scale start spacing low high best value probe found")
-    + _lanes("cut kept"),  # of a planet gear: how far its tip is cut, and its shift at the best centre distance
+    _lanes("floor ceiling steepest spacing probe found last_value earlier_value")
+    + _lanes("best value gain low low_value low_slope high high_value high_slope")
+    # Of a planet gear: how far its grid passes its limits, its tip's cut, and its search at the best centre distance.
+    + _lanes("reach cut kept kept_gain"),
     align=True,
 )

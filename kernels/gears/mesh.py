@@ -6,24 +6,24 @@ SDP/SI, Elements of Metric Gear Technology, section 5.2.
 
 import math
 
+from kernels.gears.descent import CLIFF
 from kernels.gears.layout import LANES, Record
 from kernels.jit import inlined, internal
 from kernels.polynomial_trig import arctangent
 
 TEN_DEGREES = math.radians(10.0)
-NO_FLANK = 1e6  # what the solver is told of a tip inside its base circle; the depth is added, to lead it out
 
 
 @internal
 def place(mesh: Record, search: Record) -> None:
     """Set what depends on the centre distance alone. That is the search's probe, in mm."""
-    central, planet = mesh.central, mesh.planet
+    central, planet, side = mesh.central, mesh.planet, mesh.side
     for lane in range(LANES):
-        distance, base = search.probe[lane] / mesh.module[lane], central.base[lane] + mesh.side * planet.base[lane]
+        distance, base = search.probe[lane] / mesh.module[lane], central.base[lane] + side * planet.base[lane]
         line = math.sqrt(max((distance - base) * (distance + base), 0.0))
         angle = arctangent(line, base)
         involute = line / base - angle
-        teeth = central.teeth[lane] + mesh.side * planet.teeth[lane]
+        teeth = central.teeth[lane] + side * planet.teeth[lane]
         mesh.distance[lane], mesh.line[lane], mesh.angle[lane] = distance, line, angle
         mesh.working_involute[lane] = involute
         mesh.shift_sum[lane] = teeth * (involute - mesh.involute[lane]) / (2.0 * mesh.tan_pressure[lane])
@@ -57,11 +57,8 @@ def _clash(mesh: Record, lane: int, planet_angle: float, ring_angle: float) -> f
 
 
 @internal
-def shape(mesh: Record, search: Record, helical: bool, radial: bool) -> None:
-    """Set the teeth and all margins, with the planet's shift at the search's probe.
-
-    `helical` and `radial` may be false if they are so in every lane.
-    """
+def shape(mesh: Record, search: Record) -> None:
+    """Set the teeth and all margins, with the planet's shift at the search's probe."""
     central, planet, side = mesh.central, mesh.planet, mesh.side
     for lane in range(LANES):
         shift, given = search.probe[lane], central.given_shift[lane]
@@ -94,7 +91,7 @@ def shape(mesh: Record, search: Record, helical: bool, radial: bool) -> None:
             planet_run, ring_run = squares - distance**2, squares + distance**2
             rise = math.sqrt(max((2.0 * distance * planet_tip) ** 2 - planet_run**2, 1e-200))
             mesh.trochoid[lane] = _clash(mesh, lane, arctangent(rise, planet_run), arctangent(rise, ring_run))
-        if radial:
+        if mesh.any_radial:
             for lane in range(LANES):
                 q = (planet.base[lane] * central.tip[lane] * central.per_base[lane] / planet.tip[lane]) ** 2
                 share = (planet.teeth[lane] * central.per_tooth[lane]) ** 2
@@ -103,7 +100,7 @@ def shape(mesh: Record, search: Record, helical: bool, radial: bool) -> None:
                 planet_angle = arctangent(math.sqrt(on_planet), math.sqrt(1.0 - on_planet))
                 clash = _clash(mesh, lane, planet_angle, arctangent(math.sqrt(on_ring), math.sqrt(1.0 - on_ring)))
                 mesh.trimming[lane] = clash if mesh.radial[lane] > 0.0 else -math.inf
-    if helical:
+    if mesh.any_helical:
         for lane in range(LANES):
             tan_helix = mesh.tan_helix[lane]
             central.thickness[lane] /= math.sqrt(1.0 + (tan_helix * central.tip[lane] / central.radius[lane]) ** 2)
@@ -122,4 +119,4 @@ def shape(mesh: Record, search: Record, helical: bool, radial: bool) -> None:
         worst = max(max(shift_range, undercut), max(thin_tip, low_contact))
         worst = max(worst, max(max(neighbours, mesh.fillet[lane]), max(mesh.trochoid[lane], mesh.trimming[lane])))
         sunk = max(central.base[lane] - central.tip[lane], planet.base[lane] - planet.tip[lane])
-        mesh.worst[lane] = NO_FLANK + sunk if sunk > 0.0 else worst
+        mesh.worst[lane] = CLIFF + sunk if sunk > 0.0 else worst  # the depth leads a search out again

@@ -1,234 +1,86 @@
-"""A batch of gear trains: solve what is left out, then report every output and margin."""
+"""A batch of gear trains: solve what is left out, search the doubtful ones again, and report."""
 
 import math
 
 import numpy as np
 
 from kernels.gears.given import load, open_distance
-from kernels.gears.layout import (
-    COAXIAL_SLACK,
-    DEDENDUM,
-    FIRST_PLANET,
-    IN,
-    LANES,
-    MARGIN,
-    MESH,
-    OUT,
-    RIM,
-    SEARCH,
-    SLACK,
-    Record,
-)
-from kernels.gears.loads import efficiency, rate_mesh
-from kernels.gears.mesh import NO_FLANK
+from kernels.gears.layout import IN, LANES, MESH, SEARCH, SLACK, Record
+from kernels.gears.reporting import report, write_solved
 from kernels.gears.shifts import DISTANCE, FIRST, LAST, solve
-from kernels.gears.teeth import assembles, stage_ratio, train_terms
-from kernels.jit import Floats, compiled, inlined, internal
+from kernels.jit import Floats, compiled, internal
 
-# Grid points for the centre distance and for a shift, and the tolerance in modules.
-QUICK = (6, 5, 2e-3)
-# A near miss is searched again with its span shared among all lanes, and a very near one down to rounding.
-NEAR_MISSES = (0.05, 1e-3)
-CAREFUL = ((3, 16, 1e-4), (3, 16, 1e-11))
-MET, BROKEN = -1.0, 1.0  # margins of conditions that are simply true or false
-
-
-@internal
-def _search_again(spare: Record, again: Record, searches: Record, lane: int, effort: tuple[int, int, float]) -> None:
-    """Search one design, which is in every lane of `spare`, and keep the result if it is better."""
-    outer = again[DISTANCE]
-    for part in range(LANES):
-        low, width = outer.low[part], (outer.high[part] - outer.low[part]) / LANES
-        outer.low[part], outer.high[part] = low + part * width, low + (part + 1) * width
-        if part > 0:
-            outer.floor[part] = outer.low[part]
-        if part < LANES - 1:
-            outer.ceiling[part] = outer.high[part]
-    solve(spare, again, effort[0], effort[1], effort[2])
-    for part in range(LANES):
-        if outer.value[part] < searches[DISTANCE].value[lane]:
-            searches[DISTANCE].value[lane], searches[DISTANCE].best[lane] = outer.value[part], outer.best[part]
-            for gear in range(2):
-                searches[gear].kept[lane] = again[gear].kept[part]
+GROSS_MISS = 1.0
+# Each pass: grid points for the centre distance and for a shift, further steps, and the margin's tolerance. A design
+# goes on to the next if it misses by less than the fifth number, or may still gain more than the sixth.
+EFFORTS = (
+    (9, 7, 6, 2e-3, GROSS_MISS, 0.01),
+    (25, 17, 20, 1e-4, 1e-3, math.inf),
+    (25, 17, 60, 1e-11, 0.0, math.inf),  # for a feasible region that is a line or a point
+)
+# Beyond these limits the margin has more dips than the first pass's grids can tell apart.
+TAME_SHIFTS, TAME_ANGLE = (-1.0, 2.0), 30.0
+LEAST = 3  # what is chosen has a row for each search, and this one for the margin
 
 
 @internal
-def _report_teeth(meshes: Record, lane: int, parameters: Floats, outputs: Floats, design: int) -> None:
-    """Write the ratio and t, unless a ring is no larger than its planet."""
-    last = len(meshes) - 1
-    previous = math.nan
-    for number in range(last + 1):
-        mesh = meshes[number]
-        size = mesh.module[lane] * (mesh.central.teeth[lane] + mesh.side * mesh.planet.teeth[lane])
-        if not size > 0.0:
-            outputs[OUT.t, design] = math.nan
-            return
-        if number > 0:
-            outputs[OUT.t + number - 1, design] = previous / size
-        previous = size
-    above, below = train_terms(parameters, parameters, design, last + 1)
-    differential = meshes[last - 1].side == meshes[last].side
-    if not (differential and above == below):
-        sun, ring = parameters[IN.central_1, design], parameters[IN.central_2, design]
-        outputs[OUT.ratio, design] = stage_ratio(above, below, differential) * (
-            (sun + ring) / sun if last == 2 else 1.0
-        )
-
-
-@inlined
-def _report_gear(gear: Record, lane: int, side: float, module: float, outputs: Floats, row: int, design: int) -> float:
-    """Write a gear's tip and root, and return the root's diameter."""
-    root = 2.0 * module * (gear.radius[lane] + gear.shift[lane] - side * DEDENDUM)
-    outputs[OUT.tip_diameter_central_1 + row, design] = 2.0 * module * gear.tip[lane]
-    outputs[OUT.root_diameter_central_1 + row, design] = root
-    outputs[OUT.tip_thickness_central_1 + row, design] = module * gear.thickness[lane]
-    return root
-
-
-@internal
-def _report_geometry(
-    meshes: Record, lane: int, parameters: Floats, outputs: Floats, margins: Floats, design: int
-) -> None:
-    outer, area, worst = 0.0, 0.0, -math.inf
-    for row in range(MARGIN.coaxial, margins.shape[0]):
-        margins[row, design] = -math.inf
-    for number in range(len(meshes)):
-        mesh = meshes[number]
-        central, planet, module = mesh.central, mesh.planet, mesh.module[lane]
-        outputs[OUT.working_angle_1 + number, design] = math.degrees(mesh.angle[lane])
-        outputs[OUT.contact_ratio_1 + number, design] = mesh.contact_ratio[lane]
-        _report_gear(planet, lane, 1.0, module, outputs, FIRST_PLANET + int(mesh.stepped[lane]), design)
-        rim = _report_gear(central, lane, mesh.side, module, outputs, number, design) + 2.0 * RIM * module
-        outer = max(outer, 2.0 * module * (mesh.distance[lane] + planet.tip[lane]), rim if mesh.side < 0.0 else 0.0)
-        pitch_area = (2.0 * module * central.radius[lane]) ** 2
-        area += pitch_area if mesh.side > 0.0 else rim**2 - pitch_area
-        # A sun and a ring on one planet gear share a face; any other mesh needs a face of its own.
-        if number == 0 or mesh.stepped[lane] > 0.0 or mesh.side == meshes[number - 1].side:
-            area += parameters[IN.planets, design] * (2.0 * module * planet.radius[lane]) ** 2
-        found = (
-            abs(central.shift[lane] + mesh.side * planet.shift[lane] - mesh.shift_sum[lane]) - COAXIAL_SLACK,
-            mesh.angle_range[lane],
-            mesh.shift_range[lane],
-            mesh.undercut[lane],
-            mesh.thin_tip[lane],
-            mesh.low_contact[lane],
-            mesh.neighbours[lane],
-            mesh.fillet[lane],
-            mesh.trochoid[lane],
-            mesh.trimming[lane],
-        )
-        for row in range(len(found)):
-            margins[MARGIN.coaxial + row, design] = max(margins[MARGIN.coaxial + row, design], found[row] - SLACK)
-        worst = max(worst, mesh.angle_range[lane], mesh.worst[lane])
-    for row in range(MARGIN.coaxial, margins.shape[0]):
-        if margins[row, design] == -math.inf:
-            margins[row, design] = MET
-    outputs[OUT.margin, design], outputs[OUT.outer_diameter, design] = worst, outer
-    volume = 1e-9 * math.pi / 4 * area * parameters[IN.face_width, design]
-    outputs[OUT.mass, design] = parameters[IN.density, design] * volume
-
-
-@internal
-def _report_loads(meshes: Record, lane: int, parameters: Floats, outputs: Floats, design: int) -> bool:
-    """Write the stresses and losses, and say whether they all exist."""
-    last, ratio, total = len(meshes) - 1, outputs[OUT.ratio, design], 0.0
-    differential = meshes[last - 1].side == meshes[last].side
-    fixed = last - 1 if differential else last
-    for number in range(last + 1):
-        share = abs(ratio - 1.0) if number == fixed else abs(ratio) if number > fixed else 1.0
-        torque = math.nan if math.isnan(ratio) else share * parameters[IN.torque, design]
-        total += rate_mesh(meshes[number], number, lane, torque, parameters, outputs, design)
-    friction = parameters[IN.friction, design]
-    first, second = (
-        1.0 - friction * outputs[OUT.loss_factor_1, design],
-        1.0 - friction * outputs[OUT.loss_factor_2, design],
-    )
-    third = 1.0 - friction * outputs[OUT.loss_factor_1 + last, design]
-    if math.isnan(ratio) or not min(first, second, third) > 0.0:
-        return False
-    above, below = train_terms(parameters, parameters, design, last + 1)
-    k, step_up = (
-        above / below,
-        parameters[IN.central_2, design] / parameters[IN.central_1, design] if last == 2 else 0.0,
-    )
-    outputs[OUT.efficiency, design] = efficiency(k, step_up, first, second, third, differential)
-    backward = 1.0 / efficiency(k, step_up, 1.0 / first, 1.0 / second, 1.0 / third, differential)
-    outputs[OUT.back_efficiency, design] = max(backward, 0.0)
-    return math.isfinite(total)
-
-
-@internal
-def _report(
-    meshes: Record, lane: int, parameters: Floats, sides: Floats, outputs: Floats, margins: Floats, design: int
-) -> None:
-    last = len(meshes) - 1
-    for row in range(outputs.shape[0]):
-        outputs[row, design] = math.nan
-    for row in range(margins.shape[0]):
-        margins[row, design] = math.nan
-    above, below = train_terms(parameters, parameters, design, last + 1)
-    margins[MARGIN.output_turns, design] = BROKEN if above == below and sides[last - 1] == sides[last] else MET
-    margins[MARGIN.assembly, design] = MET if assembles(parameters, sides, design) else BROKEN
-    margins[MARGIN.geometry, design] = BROKEN
-    _report_teeth(meshes, lane, parameters, outputs, design)
-    for number in range(last + 1):
-        if not (meshes[number].distance[lane] > 0.0 and meshes[number].worst[lane] < NO_FLANK):
-            return
-    _report_geometry(meshes, lane, parameters, outputs, margins, design)
-    margins[MARGIN.geometry, design] = MET
-    if not _report_loads(meshes, lane, parameters, outputs, design):
-        for row in range(margins.shape[0]):
-            if margins[row, design] > 0.0:
-                return
-        margins[MARGIN.geometry, design] = BROKEN  # limits so loose that they pass a tooth which cannot be rated
-
-
-@internal
-def _hold(meshes: Record, searches: Record, lane: int) -> None:
-    """Make a lane's chosen centre distance and planet shifts given ones."""
+def _keep_better(searches: Record, lane: int, chosen: Floats, design: int) -> float:
+    """Keep a lane's result if it is the design's best so far. Return how much its search might still gain."""
     outer = searches[DISTANCE]
-    outer.floor[lane] = outer.ceiling[lane] = outer.low[lane] = outer.high[lane] = outer.best[lane]
-    for number in range(len(meshes)):
-        meshes[number].planet.given_shift[lane] = searches[LAST if number == len(meshes) - 1 else FIRST].kept[lane]
+    if outer.value[lane] < chosen[LEAST, design]:
+        chosen[LEAST, design], chosen[DISTANCE, design] = outer.value[lane], outer.best[lane]
+        chosen[FIRST, design], chosen[LAST, design] = searches[FIRST].kept[lane], searches[LAST].kept[lane]
+    return max(outer.gain[lane], searches[FIRST].kept_gain[lane])
 
 
 @internal
-def _write_solved(meshes: Record, lane: int, distance: float, parameters: Floats, design: int) -> None:
+def _is_tame(parameters: Floats, design: int) -> bool:
+    shifts = parameters[IN.min_shift, design] >= TAME_SHIFTS[0] and parameters[IN.max_shift, design] <= TAME_SHIFTS[1]
+    return shifts and parameters[IN.max_working_angle, design] <= TAME_ANGLE
+
+
+@internal
+def _hold(meshes: Record, outer: Record, lane: int, chosen: Floats, design: int) -> None:
+    """Make the chosen centre distance and planet shifts given ones, so that they report just as given ones would."""
+    outer.floor[lane] = outer.ceiling[lane] = outer.low[lane] = outer.high[lane] = chosen[DISTANCE, design]
     for number in range(len(meshes)):
-        mesh = meshes[number]
-        if mesh.stepped[lane] > 0.0:
-            parameters[IN.module2, design] = mesh.module[lane]
-        if distance > 0.0:
-            parameters[IN.centre_distance, design] = distance
-            parameters[IN.x_central_1 + number, design] = mesh.central.shift[lane]
-            parameters[IN.x_planet + int(mesh.stepped[lane]), design] = mesh.planet.shift[lane]
+        meshes[number].planet.given_shift[lane] = chosen[LAST if number == len(meshes) - 1 else FIRST, design]
 
 
 @compiled
 def evaluate(parameters: Floats, sides: Floats, outputs: Floats, margins: Floats) -> None:
-    count, size = parameters.shape[1], len(sides)
-    all_meshes, all_searches = np.zeros(2 * size, MESH), np.zeros(6, SEARCH)
-    meshes, spare, searches, again = all_meshes[:size], all_meshes[size:], all_searches[:3], all_searches[3:]
-    for number in range(size):
-        meshes[number].side = spare[number].side = sides[number]
-    outer, free = searches[DISTANCE], np.empty(LANES, np.bool_)
+    count = left = parameters.shape[1]
+    meshes, searches = np.zeros(len(sides), MESH), np.zeros(3, SEARCH)
+    for number in range(len(sides)):
+        meshes[number].side = sides[number]
+    outer, free = searches[DISTANCE], np.empty(LANES, np.int64)
+    waiting, chosen = np.empty(count, np.int64), np.empty((LEAST + 1, count))
+    for design in range(count):
+        waiting[design], chosen[LEAST, design] = design, math.inf
+    for distances, shifts, steps, tolerance, near_miss, unsettled in EFFORTS:
+        searched, left = left, 0
+        for first in range(0, searched, LANES):
+            used = min(LANES, searched - first)
+            for lane in range(LANES):
+                design = waiting[first + min(lane, used - 1)]
+                load(meshes, lane, parameters, design)
+                free[lane] = open_distance(meshes, lane, parameters[IN.centre_distance, design], outer)
+                # A shift may do best beyond its limits, by as much as the design is known to miss.
+                known = chosen[LEAST, design]
+                searches[FIRST].reach[lane] = searches[LAST].reach[lane] = known if 0.0 < known < GROSS_MISS else 0.0
+            solve(meshes, searches, distances, shifts, steps, tolerance)
+            for lane in range(used):
+                design = waiting[first + lane]
+                doubt = _keep_better(searches, lane, chosen, design)
+                doubt = doubt if _is_tame(parameters, design) else math.inf
+                if free[lane] and (SLACK < chosen[LEAST, design] < near_miss or doubt > unsettled):
+                    waiting[left] = design
+                    left += 1
     for first in range(0, count, LANES):
-        used = min(LANES, count - first)
         for lane in range(LANES):
-            design = min(first + lane, count - 1)
-            load(meshes, lane, parameters, design)
-            free[lane] = open_distance(meshes, lane, parameters[IN.centre_distance, design], outer)
-        solve(meshes, searches, QUICK[0], QUICK[1], QUICK[2])
-        for lane in range(used):
-            for level in range(len(CAREFUL)):
-                if free[lane] and 0.0 < outer.value[lane] < NEAR_MISSES[level]:
-                    for part in range(LANES):
-                        load(spare, part, parameters, first + lane)
-                        open_distance(spare, part, parameters[IN.centre_distance, first + lane], again[DISTANCE])
-                    _search_again(spare, again, searches, lane, CAREFUL[level])
-        for lane in range(LANES):
-            _hold(meshes, searches, lane)
-        solve(meshes, searches, QUICK[0], QUICK[1], QUICK[2])
-        for lane in range(used):
-            _write_solved(meshes, lane, outer.best[lane], parameters, first + lane)
-            _report(meshes, lane, parameters, sides, outputs, margins, first + lane)
+            load(meshes, lane, parameters, min(first + lane, count - 1))
+            _hold(meshes, outer, lane, chosen, min(first + lane, count - 1))
+        solve(meshes, searches, distances, shifts, steps, tolerance)
+        for lane in range(min(LANES, count - first)):
+            write_solved(meshes, lane, outer.best[lane], parameters, first + lane)
+            report(meshes, lane, parameters, sides, outputs, margins, first + lane)

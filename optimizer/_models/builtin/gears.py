@@ -136,7 +136,7 @@ def _scheme(name: str, summary: str, *centrals: str) -> Model:
             _named(IN, centrals),
             _named(OUT, centrals),
             row_names(MARGIN),
-            cost=3e-6 * len(centrals),
+            cost=4e-6 * len(centrals),
             constants=sides,
             bound=bound,
         ),
