@@ -33,8 +33,8 @@ def race(quick: bool) -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         jobs: list[tuple[str, int, Callable[[int], Work]]] = [
-            ("CSV rows", 100_000, lambda rows: _reading(_csv(folder, rows))),
-            ("CSV rows with decimal commas", 30_000, lambda rows: _reading(_csv(folder, rows, ";", ","))),
+            ("CSV rows", 50_000, lambda rows: _reading(_csv(folder, rows))),
+            ("CSV rows with decimal commas", 20_000, lambda rows: _reading(_csv(folder, rows, ";", ","))),
             ("xlsx rows", 2_000, lambda rows: _reading(_workbook(folder, rows))),
             ("entries of a study's list", 10_000, lambda count: _loading(folder, _long_list(count))),
             ("requirements", 100, lambda count: _loading(folder, _requirements(count))),

@@ -103,7 +103,7 @@ def evaluate_given(model: Model, given: Given, count: int) -> tuple[Designs, flo
             row[part] = cells
 
     if count > size:
-        with ThreadPoolExecutor(thread_count()) as pool:
+        with ThreadPoolExecutor(1 if model.kernel.interpreted else thread_count()) as pool:
             list(pool.map(fill, range(0, count, size)))  # an error or Ctrl-C cancels the batches that wait
     elif count:
         fill(0)

@@ -69,7 +69,7 @@ def read_texts(cells: Sequence[Any], notation: Notation) -> Any:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64)
 
 
 def as_float(number: Any) -> float:

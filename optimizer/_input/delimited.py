@@ -36,14 +36,14 @@ def read_delimited(text: str, source: str, names: Names, wanted: Sequence[str]) 
     check_size(source, body.count("\n", 0, -1) + 1, len(header))
     if delimiter in _MARKS:
         check_size(source, 0, cells=body.count(delimiter))
-    body = _without_comments(body, first, source)
+    body, comments = _without_comments(body, first, source)
     if delimiter not in _MARKS:
         numbers, columns = gather(_spaced_rows(body, first, len(header), source), len(header), source)
     elif columns := _regular_columns(body, delimiter, len(header)):
         numbers = range(first, first + len(columns[0]))
     else:
         numbers, columns = gather(_marked_rows(body, first, delimiter, source), len(header), source, delimiter)
-    return Sheet(source, [names.heading(cell) for cell in header], columns, numbers, titles, delimiter)
+    return Sheet(source, [names.heading(cell) for cell in header], columns, numbers, titles, delimiter, comments)
 
 
 def _first_lines(text: str) -> list[re.Match[str]]:
@@ -84,16 +84,17 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip('"') for cell in cells]
 
 
-def _without_comments(body: str, first: int, source: str) -> str:
-    """Empty the lines that start with #, or that only draw a rule."""
+def _without_comments(body: str, first: int, source: str) -> tuple[str, list[str]]:
+    """Empty the lines that start with #, or that only draw a rule. Return the first few of them too."""
     found = _COMMENT_OR_RULE.search(body) if any(sign in body for sign in ("#", "---", "===", "```")) else None
     if found is None:
-        return body
+        return body, []
+    comments = [line[0] for line in itertools.islice(_COMMENT_OR_RULE.finditer(body), caps.ROWS_ABOVE_HEADER)]
     number = first + body.count("\n", 0, found.start())
     body, count = _COMMENT_OR_RULE.subn("", body)
     more = f" and {count - 1} more" if count > 1 else ""
     notice(f"{source}: passed over row {number}{more}, as a comment or a rule.")
-    return body
+    return body, comments
 
 
 def _blocks(body: str) -> Iterator[str]:

@@ -41,7 +41,8 @@ def plain_array(cells: Any) -> Any:
     if isinstance(cells, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(cells), np.array(None), cells.data.astype(object))
     if hasattr(cells, "__array__"):
-        return np.asarray(cells)
+        array = np.asarray(cells)
+        return array.astype(str) if array.dtype.kind in "mM" else array  # a time's number alone would lose its unit
     if isinstance(cells, list | tuple | range) and set(map(type, cells)) <= {int, float}:
         return np.array(cells)
     return np.array(cells, dtype=object)

@@ -17,12 +17,11 @@ from optimizer._input.headers import Heading, Names, folded
 from optimizer._input.memory import read_memory
 from optimizer._input.numerals import Notation, notation_of
 from optimizer._input.sheet import Sheet, is_empty
+from optimizer._input.stated_units import column_conversion, take_units_row
 from optimizer._input.table import Column, Table, TableSpec
-from optimizer._input.text import decode, quoted, read_bytes
-from optimizer._input.units import AS_IT_IS, Conversion, conversion, is_unit, same_kind
+from optimizer._input.text import decode, listed, nearest, quoted, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_UNIT_IN_TITLE = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]|\b(?:in|units?\s*[:=]?|в)\s+([^\s,;.()]+)", re.IGNORECASE)
 
 
 def read_table(given: Any, spec: TableSpec, source: str = "", passed_over: Collection[str] | None = None) -> Table:
@@ -37,7 +36,7 @@ def read_table(given: Any, spec: TableSpec, source: str = "", passed_over: Colle
         sheet = _read_file(Path(given), names, wanted, spec.name)
     else:
         sheet = read_memory(given, source or spec.name, names)
-    _take_units_row(sheet, {column.name for column in spec.columns if not column.text})
+    take_units_row(sheet, {column.name for column in spec.columns if not column.text})
     if not len(sheet.row_numbers):
         raise InputError("the table has no rows.", sheet.source)
     places = _places(sheet, spec, strict=passed_over is not None)
@@ -68,32 +67,6 @@ def _read_file(path: Path, names: Names, wanted: Sequence[str], table_name: str)
     return read_delimited(decode(content, str(path)), str(path), names, wanted)
 
 
-def _take_units_row(sheet: Sheet, numeric: Collection[str]) -> None:
-    """Move a first row that holds only units into the headings."""
-    if not len(sheet.row_numbers):
-        return
-    first = [(heading.name, cells[0]) for heading, cells in zip(sheet.headings, sheet.columns, strict=True)]
-    filled = {name: cell for name, cell in first if name and not is_empty(cell)}
-    if filled.keys().isdisjoint(numeric) or not all(map(_names_unit, filled.values())):
-        return
-    notice(f"{sheet.source}: read row {sheet.row_numbers[0]} as the columns' units.")
-    for place, (heading, cells) in enumerate(zip(sheet.headings, sheet.columns, strict=True)):
-        if heading.name and not is_empty(cells[0]):
-            if heading.unit not in (None, _unbracketed(cells[0])):
-                raise InputError("it names two units. Keep one.", sheet.source, f"column {heading.name}")
-            sheet.headings[place] = heading._replace(unit=_unbracketed(cells[0]))
-        sheet.columns[place] = cells[1:]
-    sheet.row_numbers = sheet.row_numbers[1:]
-
-
-def _unbracketed(cell: str) -> str:
-    return re.sub(r"^\((.*)\)$|^\[(.*)\]$", r"\1\2", cell.strip())
-
-
-def _names_unit(cell: object) -> bool:
-    return isinstance(cell, str) and is_unit(_unbracketed(cell)) and not cell.strip("()[]. ").isdigit()
-
-
 def _places(sheet: Sheet, spec: TableSpec, strict: bool) -> dict[str, int]:
     """Return where each of the spec's columns stands, and deal with the others."""
     wanted = {column.name for column in spec.columns}
@@ -112,12 +85,13 @@ def _places(sheet: Sheet, spec: TableSpec, strict: bool) -> dict[str, int]:
             _check_unknown(sheet, place, absent, strict)
     for column in spec.columns:
         if column.name in absent and not column.optional:
-            found = ", ".join(quoted(heading.text) for heading in sheet.headings[:12])
+            found = listed([quoted(heading.text) for heading in sheet.headings])
             raise InputError(f"there is no column {column.name} ({column.meaning}); found {found}.", sheet.source)
     if not places:
         raise InputError(f"no column is one that is read. {suggestion('', absent)}", sheet.source)
     if others:
-        notice(f"{sheet.source}: passed over columns {', '.join(_label(*other) for other in others)}.")
+        unused = f" It could also hold {', '.join(absent)}." if absent and not strict else ""
+        notice(f"{sheet.source}: passed over columns {listed([_label(*other) for other in others])}.{unused}")
     return places
 
 
@@ -141,15 +115,14 @@ def _check_unknown(sheet: Sheet, place: int, absent: Sequence[str], strict: bool
         return
     words = folded(re.sub(r"\W", "_", f"_{heading.text}_"))
     within = [name for name in absent if len(name) > 1 and f"_{folded(name)}_" in words]
-    hint = suggestion(re.split(r"\s*[(\[,]", heading.text)[0], absent)
-    if within and not hint.startswith("Did you mean"):
-        hint = f"Did you mean {within[0]}?"
-    if strict or hint.startswith("Did you mean"):
+    hint = nearest(within[0] if within else re.split(r"\s*[(\[,]", heading.text)[0], absent)
+    if strict or hint:
+        hint = hint or suggestion("", absent)
         raise InputError(f"there is no such column. {hint} If it is not needed, delete it.", sheet.source, key)
 
 
 def _read_column(sheet: Sheet, place: int, column: Column, text: str, notation: Notation) -> Any:
-    scale = _scale(sheet, sheet.headings[place], column)
+    scale = column_conversion(sheet, sheet.headings[place], column)
     if column.text:
         values = read_texts(sheet.columns[place], notation)
         empty = values == ""
@@ -163,21 +136,6 @@ def _read_column(sheet: Sheet, place: int, column: Column, text: str, notation: 
     if not column.sparse and empty.any():
         raise BadCell(int(empty.argmax()), "the cell has no value. Fill it in, or delete the row.")
     return values
-
-
-def _scale(sheet: Sheet, heading: Heading, column: Column) -> Conversion:
-    if heading.unit is None or not heading.unit.strip("-–—"):
-        for unit in (inside or behind for title in sheet.titles for inside, behind in _UNIT_IN_TITLE.findall(title)):
-            if column.unit and same_kind(unit, column.unit) and conversion(unit, column.unit) != AS_IT_IS:
-                raise InputError(
-                    f"the title speaks of {unit}, but a column without a unit is read in {column.unit}. "
-                    f'Head it "{column.name} ({unit})" or "{column.name} ({column.unit})".'
-                )
-        return AS_IT_IS
-    scale = conversion(heading.unit, column.unit)
-    if column.text and scale != AS_IT_IS:
-        raise InputError(f"this column cannot be converted from {heading.unit}. Give it in {column.unit}.")
-    return scale
 
 
 def _tell_assumptions(sheet: Sheet, notation: Notation) -> None:

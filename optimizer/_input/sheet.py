@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +11,7 @@ from optimizer._base.errors import InputError
 from optimizer._input import caps
 from optimizer._input.headers import Heading
 from optimizer._input.numerals import is_numeral
-from optimizer._input.text import quoted
+from optimizer._input.text import listed, nearest, quoted
 
 Row = tuple[int, Sequence[Any]]  # its number in the user's editor, and its cells
 
@@ -25,6 +26,7 @@ class Sheet:
     row_numbers: Sequence[int]
     titles: list[str] = field(default_factory=list)  # the rows above the header
     delimiter: str = ""
+    comments: list[str] = field(default_factory=list)  # the first few among the rows
 
 
 def check_size(source: str, rows: int, columns: int = 0, cells: int = 0) -> None:
@@ -61,11 +63,9 @@ def title_of(row: Row, header: Sequence[Any], source: str) -> str:
 def no_header(source: str, wanted: Sequence[str], first_row: str) -> InputError:
     if not first_row:
         return InputError("the table is empty.", source)
-    names = ", ".join(wanted[:12]) + (", …" if len(wanted) > 12 else "")
-    return InputError(
-        f"no row names a column; the first reads {quoted(first_row)}. Start with a header of names from: {names}.",
-        source,
-    )
+    hint = nearest(re.split(r"[\s,;|(\[]", first_row.strip()[:100])[0], wanted)
+    hint = hint or f"Start with a header of names from: {listed(wanted)}."
+    return InputError(f"no row names a column; the first reads {quoted(first_row)}. {hint}", source)
 
 
 def gather(rows: Iterable[Row], width: int, source: str, delimiter: str = "") -> tuple[Sequence[int], list[Any]]:

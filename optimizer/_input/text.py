@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import reprlib
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from optimizer._base.errors import InputError, suggestion
@@ -20,6 +21,7 @@ _SAMPLE_BYTES = 65_536
 _MOST_NEIGHBOURS = 2_000
 _DOS_END_OF_FILE = "\x1a"
 _LONGEST_QUOTE = 60
+_MOST_LISTED = 10
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -28,7 +30,7 @@ def read_bytes(path: Path, most: int) -> bytes:
             # A pipe has no size to ask for.
             too_large = os.fstat(file.fileno()).st_size > most or len(content := file.read(most + 1)) > most
     except FileNotFoundError:
-        raise InputError(f"there is no such file.{_similar_file(path)}", str(path)) from None
+        raise InputError(f"there is no such file. {_similar_file(path)}".strip(), str(path)) from None
     except IsADirectoryError:
         raise InputError("this is a folder. Name a file.", str(path)) from None
     except (OSError, ValueError) as error:
@@ -61,6 +63,17 @@ def quoted(value: object) -> str:
     except ValueError:  # Python's own cap on the digits of an integer
         return "a value this large"
     return shown if len(shown) <= _LONGEST_QUOTE else f"{shown[:_LONGEST_QUOTE]}…"
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+
+
+def nearest(misspelt: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers a near name, or "" if none is near."""
+    hint = suggestion(misspelt, known)
+    return hint if hint.startswith("Did you mean") else ""
 
 
 def _decoded(content: bytes) -> str:
@@ -96,5 +109,4 @@ def _similar_file(path: Path) -> str:
             names = [entry.name for entry, _ in zip(entries, range(_MOST_NEIGHBOURS), strict=False)]
     except OSError:
         return ""
-    hint = suggestion(path.name, [name for name in names if path.suffix.lower() in name.lower()])
-    return f" {hint}" if hint.startswith("Did you mean") else ""
+    return nearest(path.name, [name for name in names if path.suffix.lower() in name.lower()])

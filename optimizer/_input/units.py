@@ -26,6 +26,7 @@ _DEFINITIONS: tuple[tuple[str, str | float, str], ...] = (
     ("nm", "1e-9", "m"),
     ('in inch inches " ′′ дюйм', "25.4", "mm"),
     ("ft foot feet", "12", "in"),
+    ("L litre litres liter liters л", "1", "dm3"),
     ("kilogram kilograms кг", "1", "kg"),
     ("g gram grams г", "1e-3", "kg"),
     ("t tonne tonnes т", "1e3", "kg"),
@@ -36,11 +37,12 @@ _DEFINITIONS: tuple[tuple[str, str | float, str], ...] = (
     ("h hr hour hours ч час", "60", "min"),
     ("deg degree degrees град градус градусы", "1", "°"),
     ("rad radian radians рад", 180 / math.pi, "°"),
-    ("rev revs revolution revolutions turn turns об", "360", "°"),
+    ("rev revs revolution revolutions turn turns U об", "360", "°"),
     ("rpm", "1", "rev/min"),
     ("fpm", "1", "ft/min"),
     ("°C degC °С К", "1", "K"),
     ("°F degF", "5/9", "K"),
+    ("teeth pcs шт", "1", ""),
     ("% percent", "0.01", ""),
     ("N newton newtons Н", "1", "kg m/s2"),
     ("kN кН", "1e3", "N"),
@@ -109,6 +111,8 @@ def conversion(given: str, wanted: str) -> Conversion:
     if _ZERO_CELSIUS.get(target_text) == 0 and source_text in ("C", "С", "F"):
         source_text = f"°{source_text}"
     source, target = _parsed(source_text), _parsed(target_text)
+    if source == _parsed("1/min") and target == _parsed("rpm"):  # as motor makers write a speed
+        return AS_IT_IS
     if source_text == target_text or (source is None and source_text.lower() == target_text.lower()):
         return AS_IT_IS
     advice = f"Give the values in {wanted}." if wanted else "The model takes plain numbers here: leave the unit out."

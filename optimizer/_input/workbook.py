@@ -1,6 +1,7 @@
 """Tables in xlsx workbooks."""
 
 import contextlib
+import functools
 import io
 import itertools
 import re
@@ -17,8 +18,9 @@ from optimizer._base.notices import notice
 from optimizer._input import caps
 from optimizer._input.headers import Names, folded
 from optimizer._input.sheet import Row, Sheet, check_size, gather, is_empty, no_header, title_of
+from optimizer._input.units import is_unit
 
-_FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.')
+_FORMAT_LITERALS = re.compile(r'"([^"]*)"|\\(.)')
 
 
 def read_workbook(content: bytes, source: str, names: Names, wanted: Sequence[str], table_name: str) -> Sheet:
@@ -31,8 +33,8 @@ def read_workbook(content: bytes, source: str, names: Names, wanted: Sequence[st
             first = next((cells for head in heads.values() for _, cells in head), ())
             raise no_header(source, wanted, " ".join(str(cell) for cell in first if cell is not None))
         title = max(titles, key=lambda title: (folded(title) == folded(table_name), fits[title]))
-        if len(titles) > 1:
-            notice(f"{source}: read the sheet {title!r}, of {len(titles)} that name such columns.")
+        if rivals := [other for other in titles if other != title and 2 * fits[other] >= fits[title]]:
+            notice(f"{source}: read the sheet {title!r}, and not {', '.join(map(repr, rivals))}.")
         header_number, header = max(heads[title], key=lambda row: names.fit(row[1]))
         rows = (row for row in _rows(book[title], formulas[title], source) if row[0] > header_number)
         numbers, columns = gather(rows, len(header), source)
@@ -87,7 +89,18 @@ def _rows(page: Any, formula_page: Any, source: str) -> Iterator[Row]:
 
 
 def _value(cell: Any) -> Any:
+    """Return a cell's value. A number that is shown with a unit becomes text that names the unit."""
     value = cell.value
-    if type(value) in (int, float) and "%" in _FORMAT_LITERALS.sub("", cell.number_format or ""):
-        return f"{value * 100:.14e}%"  # it holds 0.05 and shows 5%
-    return value
+    if type(value) not in (int, float) or not (shown := _shown_unit(cell.number_format or "")):
+        return value
+    factor, unit = shown
+    return f"{value * factor:.14e} {unit}"  # the 15 digits that a spreadsheet shows
+
+
+@functools.lru_cache
+def _shown_unit(number_format: str) -> tuple[int, str] | None:
+    for_positive = number_format.partition(";")[0]
+    if "%" in _FORMAT_LITERALS.sub("", for_positive):
+        return 100, "%"  # it holds 0.05 and shows 5%
+    text = "".join(quoted or escaped for quoted, escaped in _FORMAT_LITERALS.findall(for_positive)).strip("()-–— ")
+    return (1, text) if text and not text[0].isdigit() and is_unit(text) else None

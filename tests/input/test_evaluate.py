@@ -127,6 +127,7 @@ def test_eval_reads_the_designs_that_a_run_writes(tmp_path):
             "width,hieght\n1,2\n",
             "a.csv: column 'hieght': there is no such column. Did you mean height",
         ),
+        (["--table", "a.csv"], "widht\n1\n", "Did you mean width"),
         (["--table", "a.csv"], "width,thickness\n1,2\n", "column 'thickness'"),
         (["--table", "a.csv"], "width,ribs\n1,2\n\n1,2.5\n", "a.csv: row 4, column ribs: 2.5 is not a whole number"),
         (["--table", "a.csv"], "width,metal\n1,wood\n", "row 2, column metal"),

@@ -1,9 +1,10 @@
+import tomllib
+
 import pytest
 
 from optimizer._cli.commands import new
 from optimizer._models.registry import BUILTIN_NAMES
 from optimizer._study.loading import load_study
-from optimizer._study.snapshot import differences, snapshot
 from tests.helpers import STUDIES, cli
 
 
@@ -32,8 +33,9 @@ def test_misspelt_model(tmp_path, command):
 @pytest.mark.parametrize("name", BUILTIN_NAMES)
 def test_new_study_is_the_ready_one(tmp_path, name):
     assert cli("new", name, "--json", cwd=tmp_path).json["study"] == f"{name}.toml"
-    copied, ready = (snapshot(load_study(folder / f"{name}.toml")) for folder in (tmp_path, STUDIES))
-    assert differences(copied, ready) == []
+    data = tomllib.loads((tmp_path / f"{name}.toml").read_text(encoding="utf-8")).get("data", {})
+    for file in (f"{name}.toml", *(table for table in data.values() if isinstance(table, str))):
+        assert (tmp_path / file).read_text(encoding="utf-8") == (STUDIES / file).read_text(encoding="utf-8")
 
 
 def test_new_overwrites_nothing(tmp_path, monkeypatch):

@@ -88,6 +88,8 @@ def test_decimal_comma_in_a_column_that_may_hold_expressions(tmp_path):
         ("in", "mm", 2, 50.8),
         ("RAD", "°", math.pi, 180),
         ("rad/s", "rev/min", 0.1047198, 1),
+        ("min⁻¹", "rev/min", 1450, 1450),
+        ("m³/h", "L/min", 6, 100),
         ("lbf·ft", "N·m", 1, 1.355818),
         ("psi", "MPa", 1000, 6.894757),
         ("N/mm^2", "MPa", 3, 3),
@@ -133,7 +135,10 @@ def test_other_units_are_refused(unit, wanted):
         ("x (kg),y\n1,2\n", "column x: kg cannot be converted to mm"),
         ("x (cubits),y\n1,2\n", "column x: the unit 'cubits' is not known"),
         ("x,y\n1,2 s\n", "row 2, column y: s cannot be converted"),
-        ("Points, in inches\nx,y\n1,2\n", "column x: the title speaks of inches"),
+        ("Points, in inches\nx,y\n1,2\n", "column x: a title or a comment speaks of inches"),
+        ("Path, cm\nx,y\n1,2\n", "speaks of cm"),
+        ("m,m\nx,y\n1,2\n", "speaks of m"),
+        ("x y angle\n# mm mm rad\n1 2 3\n", "column angle: .*speaks of rad"),
         ("x,y,angel\n1,2,3\n", "column 'angel'.*Did you mean angle"),
         ("x,y,crank angle of the rig\n1,2,3\n", "Did you mean angle"),
         ("x,y,X\n1,2,3\n", "column x: two columns"),
@@ -155,16 +160,26 @@ def test_refusals_name_file_place_and_cause(tmp_path, text, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "x"),
+    ("others", "delimiter", "with_comma", "with_point"),
     [
-        ("x;y\n1,234;5\n", 1.234),
-        ("x\ty\n1,234\t0,125\n", 1.234),
-        ('x,y\n"1,234","1,000.5"\n', 1234),
-        ("x;y\n1.234;1.000,5\n", 1234),
+        (["1,234.5"], "\t", 1234, 1.234),
+        (["1.234,5"], "\t", 1.234, 1234),
+        (["1,5"], "\t", 1.234, None),
+        (["0,125"], "\t", 1.234, None),
+        (["1.5"], ";", None, 1.234),
+        (["1,5", "1.5"], ";", None, None),
+        (["9,999"], ";", 1.234, None),
+        (["9,999"], "\t", None, 1.234),
     ],
 )
-def test_the_rest_of_the_file_settles_a_doubtful_mark(tmp_path, text, x):
-    assert read(tmp_path, text)["x"].tolist() == [x]
+def test_the_rest_of_the_table_settles_a_doubtful_mark(tmp_path, others, delimiter, with_comma, with_point):
+    for cell, expected in (("1,234", with_comma), ("1.234", with_point)):
+        text = "x;y\n" + "".join(f"{x};0\n" for x in [cell, *others])
+        try:
+            assert read(tmp_path, text.replace(";", delimiter))["x"][0] == expected
+        except InputError as error:
+            assert "is ambiguous" in error.cause
+            assert expected is None or error.key != "row 2, column x"
 
 
 def test_what_is_passed_over_or_assumed_is_told(tmp_path, capsys):
@@ -196,6 +211,7 @@ def test_workbook_that_declares_too_few_rows_is_read_whole(tmp_path):
         ("=A2*2", {}, "formula"),
         (True, {}, "True is not a number"),
         (0.05, {"C2": "0%"}, "% cannot be converted to N"),
+        (-2, {"C2": '0.0 "kN"'}, "-2000 N is outside"),
     ],
 )
 def test_workbook_cells_that_are_no_plain_number(tmp_path, cell, formats, message):
@@ -229,6 +245,7 @@ def test_tables_in_memory(data):
         ({"x": [1], "y": [10**400]}, "finite"),
         ({"x": [1], "y": [1j]}, "not a number"),
         (pd.DataFrame({"x": [1, None], "y": [1, 2]}, dtype="Int64"), "row 2, column x"),
+        ({"x": [1], "y": np.array([5], "m8[ns]")}, "not a number"),
         ([], "no rows"),
         (5, "not a table"),
     ],

@@ -10,8 +10,9 @@ from pathlib import Path
 import click
 
 import optimizer
-from optimizer._base.errors import InputError, suggestion
+from optimizer._base.errors import InputError
 from optimizer._cli.output import json_option, print_json
+from optimizer._input.text import nearest
 
 
 @click.command("new")
@@ -22,7 +23,8 @@ def command(model: str, out: Path | None, as_json: bool) -> None:
     """Write a commented study of a built-in model, with its data, that runs as it is. Nothing is overwritten."""
     ready = {path.stem: path for path in sorted(_ready_folder().glob("*.toml"))}
     if model not in ready:
-        raise InputError(f"there is no ready study {model!r}. {suggestion(model, ready)} `mechopt models` lists all.")
+        hint = nearest(model, ready) or "`mechopt models` lists the built-in models."
+        raise InputError(f"there is no ready study {model!r}. {hint}")
     study = (out or Path()).expanduser()
     if out is None or study.is_dir():
         study /= ready[model].name
