@@ -71,6 +71,14 @@ class Comparison:
     def rows(self) -> list[Row]:
         return [*self._value_rows(), *self._limit_rows()]
 
+    def _best(self, values: Sequence[Value], sign: float) -> list[bool]:
+        """Mark the least of sign·value. An infeasible design cannot be best, unless all are infeasible."""
+        feasible = [candidate.design.feasible[0] for candidate in self.candidates]
+        signed = [sign * value if isinstance(value, int | float) else None for value in values]
+        running = [cost if met or not any(feasible) else None for cost, met in zip(signed, feasible, strict=True)]
+        least = min((cost for cost in running if cost is not None), default=math.nan)
+        return [len(set(signed) - {None}) > 1 and cost == least for cost in running]
+
     def _value_rows(self) -> Iterator[Row]:
         headings: dict[tuple[str, str], tuple[str, float]] = {}
         columns = [list(_entries(candidate.design)) for candidate in self.candidates]
@@ -83,10 +91,10 @@ class Comparison:
         for (name, unit), (section, sign) in headings.items():
             values = [column.get((name, unit)) for column in found]
             if any(value is not None for value in values):
-                yield Row(section, name, unit, values, _best(values, sign))
+                yield Row(section, name, unit, values, self._best(values, sign))
         if any(each.score is not None for each in self.candidates):
             scores: list[Value] = [each.score for each in self.candidates]
-            yield Row("ranking", "weighted cost", "", scores, _best(scores, 1.0))
+            yield Row("ranking", "weighted cost", "", scores, self._best(scores, 1.0))
 
     def _limit_rows(self) -> Iterator[Row]:
         limits: dict[str, Limit] = {}
@@ -97,7 +105,7 @@ class Comparison:
             if any(name in each for each in margins):
                 rooms: list[Value] = [_finite(-each.get(name, math.nan)) for each in margins]
                 texts = [limit.room_text(each[name]) if name in each else "" for each in margins]
-                best = _best(rooms, -1.0 if len(set(texts) - {""}) > 1 else 0.0)
+                best = self._best(rooms, -1.0 if len(set(texts) - {""}) > 1 else 0.0)
                 yield Row("room to spare", name, "", rooms, best, texts)
 
 
@@ -117,11 +125,6 @@ def _entries(design: Designs) -> Iterator[_Entry]:
     for section, quantities in (("parameters", schema.parameters), ("outputs", schema.outputs)):
         for each in quantities:
             yield _Entry(section, each.name, each.unit, signs.get(each.name, 0.0), record[each.name])
-
-
-def _best(values: Sequence[Value], sign: float) -> list[bool]:
-    numbers = {sign * value for value in values if isinstance(value, int | float)}
-    return [len(numbers) > 1 and isinstance(value, int | float) and sign * value == min(numbers) for value in values]
 
 
 def _finite(number: float) -> float | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.jit import Floats
 from optimizer._expressions.parser import parse
 from optimizer._expressions.tree import Comparison
 from optimizer._models.quantities import Range
@@ -42,10 +43,16 @@ class Standing(NamedTuple):
 def limits_of(stored: Designs) -> list[Limit]:
     """Describe each constraint, in the order of the margins' rows."""
     schema, margins = stored.schema, stored.margins[:, stored.feasible]
-    # A condition such as "assembles" may be just 0 whenever it is met.
-    flags = (margins == 0).any(axis=1) & ((margins == 0) | np.isinf(margins)).all(axis=1)
-    conditions = [Limit(name, True, yes_or_no=bool(flags[row])) for row, name in enumerate(schema.conditions)]
+    conditions = [Limit(name, True, yes_or_no=_is_flag(margins[row])) for row, name in enumerate(schema.conditions)]
     return conditions + [_requirement(text, schema) for text in schema.requirements]
+
+
+def _is_flag(margins: Floats) -> bool:
+    """A condition such as "assembles" has the same small margin whenever it is met. That is no distance."""
+    known = margins[np.isfinite(margins)]
+    if len(known) < 3:
+        return bool(len(known) and not known.any())
+    return bool(np.ptp(known) < 1e-12 and known[0] > -_CLOSE)
 
 
 def is_implied(name: str, schema: Schema) -> bool:

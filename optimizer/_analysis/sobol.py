@@ -1,15 +1,15 @@
 """First-order and total Sobol indices over a study's ranges.
 
 The estimators are Saltelli's and Jansen's, as in Saltelli et al. 2010 (doi:10.1016/j.cpc.2009.09.018): two samples A
-and B from one scrambled Sobol sequence, and for each parameter A with that parameter taken from B.
+and B from a scrambled Sobol sequence, and for each parameter A with that parameter taken from B.
 """
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy.stats import qmc
 
 from kernels.jit import Floats
 from optimizer._analysis.sampling import Progress, in_threads, result_rows, results_of, sample_count, varies
@@ -18,10 +18,12 @@ from optimizer._study.problem import Problem
 
 CONFIDENCE = 0.95
 FEASIBLE = "feasible"
-# The bootstrap draws whole blocks of the sequence. Each block is evenly spread in itself, so the intervals are far
-# narrower than those of single points, and only each block's sums need be kept.
-_BLOCKS = 64
-_RESAMPLES = 1000
+# Points of one Sobol sequence are not independent, so the sample is made of blocks, each scrambled on its own, and
+# the bootstrap draws whole blocks.
+_BLOCKS = 32
+_RESAMPLES = 2000
+# Percentiles of so few blocks lie too close. This is Hesterberg's (2015) wider tail: Φ(−t·√(32/31)), with t at 95 %.
+_TAIL = 0.0191
 
 
 def sobol_indices(
@@ -36,7 +38,7 @@ def sobol_indices(
     for name in outputs:
         if name not in known:
             raise InputError(f"there is no output {name!r}. {suggestion(name, known)}", key="output")
-    count = sample_count(samples, problem.cost * (len(parameters) + 3), (512, 2**15), (2 * _BLOCKS, 2**22))
+    count = sample_count(samples, problem.cost * (len(parameters) + 3), (512, 2**17), (2 * _BLOCKS, 2**22))
     sample = _Sample(problem, 2 ** math.ceil(math.log2(count)))
 
     exists, total, low, high = np.array(list(in_threads(sample.survey, _BLOCKS))).transpose(1, 0, 2)
@@ -69,12 +71,8 @@ class _Sample:
     """The points, made and evaluated a block at a time. Results have a row per output, then one for `feasible`."""
 
     def __init__(self, problem: Problem, count: int) -> None:
-        from scipy.stats import qmc
-
         self._problem, self.count = problem, count
         self._rows = list(result_rows(problem.schema).values())
-        rng = np.random.default_rng(problem.study.search.seed)
-        self._engine = qmc.Sobol(2 * len(problem.variables), rng=rng)
 
     def survey(self, block: int) -> Floats:
         """Return how many values of A exist, their sum, their least and their greatest."""
@@ -100,10 +98,9 @@ class _Sample:
         return np.array([(at_a + at_b).mean(axis=1) / 2, (at_a**2 + at_b**2).mean(axis=1) / 2, *first, *total])
 
     def _points(self, block: int) -> list[Floats]:
-        engine, size = copy.deepcopy(self._engine), self.count // _BLOCKS
-        if block:
-            engine.fast_forward(block * size)
-        return [self._problem.from_unit(np.ascontiguousarray(half)) for half in np.split(engine.random(size).T, 2)]
+        rng = np.random.default_rng([self._problem.study.search.seed, block])
+        unit = qmc.Sobol(2 * len(self._problem.variables), rng=rng).random(self.count // _BLOCKS)
+        return [self._problem.from_unit(np.ascontiguousarray(half)) for half in np.split(unit.T, 2)]
 
     def _evaluate(self, points: Floats) -> Floats:
         designs = self._problem.evaluate(points)
@@ -116,7 +113,7 @@ def _indices(sums: Floats, seed: int) -> list[dict[str, float]]:
     means = np.vstack([np.ones(_BLOCKS), draws]) @ sums / _BLOCKS
     variance = means[:, [1]] - means[:, [0]] ** 2
     shares = means[:, 2:] / np.where(variance > 0, variance, np.inf)
-    low, high = np.quantile(shares[1:], [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
+    low, high = np.quantile(shares[1:], [_TAIL, 1 - _TAIL], axis=0)
     firsts, totals = np.split(np.column_stack([shares[0], low, high]), 2)
     keys = ("first", "first_low", "first_high", "total", "total_low", "total_high")
     return [dict(zip(keys, row, strict=True)) for row in np.hstack([firsts, totals]).tolist()]

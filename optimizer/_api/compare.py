@@ -14,7 +14,7 @@ def compare(*sources: object, weights: Weights | None = None, top: int | None = 
     """Return a row per design, in the order given. A source is an output folder, "DIR:TRIAL" or a run's result.
 
     A folder stands for its `top` best designs; of a Pareto set, the knee first, or the ranking by `weights`: one per
-    objective, as a list or by name. `margins` and `sources` are as in the JSON, `table` has the designs side by side,
+    objective, as a list or by name. `margins` and `sources` are as in the JSON, `side_by_side` has a column per design,
     and `figure` charts their differences from the first.
     """
     import pandas as pd
@@ -35,6 +35,6 @@ def compare(*sources: object, weights: Weights | None = None, top: int | None = 
         pd.DataFrame(comparison.records()),
         sources=pd.DataFrame(comparison.sources()),
         margins=pd.DataFrame(comparison.margins()),
-        table=table,
+        side_by_side=table,
         figure=notebook_figure({"": difference_figure(comparison)}),
     )

@@ -57,7 +57,7 @@ def verdict(results: Results) -> Verdict:
         methods = ", ".join(dict.fromkeys(call["method"] for call in results.searches))
         work = f"The search evaluated {sum(call['evaluations'] for call in results.searches):,} designs ({methods})"
     if not results.complete:
-        work += ", which is not the whole space"
+        work += ", not the whole space"
         if not feasible:
             return Verdict("bad", "No feasible design found", f"{work}.")
         if not results.schema.objectives:
@@ -116,6 +116,13 @@ def parameter_figures(design: Designs, snapshot: Mapping[str, Any]) -> Iterator[
             yield _figure(design, each.name)._replace(asked=_range_text(schema, each.name), end=ends.get(each.name, ""))
         elif solved and np.isfinite(design[each.name][0]):
             yield _figure(design, each.name)._replace(asked="solved")
+
+
+def output_figures(design: Designs) -> list[Figure]:
+    """Return the outputs that exist and are no objective."""
+    aims = {aim.text for aim in design.schema.objectives}
+    names = (each.name for each in design.schema.outputs if each.name not in aims)
+    return [_figure(design, name) for name in names if np.isfinite(design[name][0])]
 
 
 def illustrative(results: Results) -> list[str]:

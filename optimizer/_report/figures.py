@@ -92,7 +92,9 @@ def progress_figures(designs: Designs, found_at: Integers, evaluations: int) -> 
             {"x": x, "y": y, "mode": "markers", "marker": {"size": 6, "color": SERIES[0]}},
         ]
         figures[label] = _figure([trace | {"showlegend": False, "name": ""} for trace in traces], "evaluations", label)
-        figures[label]["layout"]["xaxis"] |= {"type": "log" if evaluations > 20 * x[0] else "linear"}
+        figures[label]["layout"]["xaxis"] |= (
+            {"type": "log", "dtick": 1, "tickformat": ","} if evaluations > 100 * x[0] else {}
+        )
     return figures
 
 

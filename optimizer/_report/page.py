@@ -22,6 +22,7 @@ from optimizer._report.tolerance_text import percent, tolerance_text
 
 _SCRIPTS = ("base", "drawing", "plots", "pictures", "table", "explore", "analyses", "start")
 _MOST_TOLERANCE_ANALYSES = 12
+_FIGURES_ON_FIRST_SCREEN = 12
 
 
 def page(results: Results, numbers: Sequence[int] = ()) -> str:
@@ -71,11 +72,13 @@ def _shown_design(results: Results, selection: Selection, pictures: dict[int, An
         return None
     design = selection.designs.take(selection.drawn[:1])
     number = design.records()[0]["trial"]
+    parameters = list(answer.parameter_figures(design, results.folder.snapshot))
     return {
         "heading": answer.heading(results),
         "number": number,
         "objectives": answer.objective_figures(design),
-        "parameters": list(answer.parameter_figures(design, results.folder.snapshot)),
+        "parameters": parameters,
+        "outputs": answer.output_figures(design)[: max(0, _FIGURES_ON_FIRST_SCREEN - len(parameters)) // 4 * 4],
         "limits": answer.limit_lines(design, results),
         "illustrative": answer.illustrative(results),
         "remarks": [each["text"] for each in pictures.get(selection.drawn[0], ()) if each["kind"] == "remark"],

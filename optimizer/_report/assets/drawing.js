@@ -90,7 +90,7 @@ function paint(view, layers) {
 function showDrawing(card, layers) {
   const view = make("div", { class: "view" });
   if (layers.some(({ picture }) => picture.shapes.some((shape) => shape.turn))) {
-    card.firstChild.append(make("button", { class: "play", click: togglePlaying }, playLabel()));
+    card.querySelector(".caption").append(make("button", { class: "play", click: togglePlaying }, playLabel()));
   }
   const keys = layers.length > 1 ? layers.map(({ row, colour }) => [nameOf(row), colour]) : layers[0].picture.parts;
   card.append(view, make("div", { class: "keys" }, ...keys.map(([name, colour]) => make("span", {}, swatch(colour), name))));

@@ -7,6 +7,9 @@ const rowSets = [
   ["all feasible", (row) => data.feasible[row]],
   ["all, infeasible too", () => true],
 ];
+// Of a long list, those that can be drawn come first.
+const drawnCount = Object.keys(data.pictures).length;
+if (drawnCount > 1 && drawnCount < data.listed) rowSets.unshift(["with drawings", (row) => row in data.pictures]);
 
 function sortBy(column) {
   view.direction = view.sortedBy === column ? -view.direction : 1;
@@ -82,9 +85,8 @@ function startTable() {
 }
 
 function showPickBar() {
-  const anyDrawn = Object.keys(data.pictures).length > 0;
   const chips = [...picks].map(([row, colour]) => {
-    const label = nameOf(row) + (anyDrawn && !(row in data.pictures) ? " (not drawn)" : "");
+    const label = nameOf(row) + (drawnCount && !(row in data.pictures) ? " (not drawn)" : "");
     return make("button", { title: "Drop this design", click: () => togglePick(row) }, swatch(colour), `${label} ×`);
   });
   byId("picks").replaceChildren(make("strong", {}, chips.length ? "Picked" : "Nothing is picked"), ...chips);
@@ -101,7 +103,8 @@ function roomText(limit, row) {
 function sideBySideRow(column, rows) {
   const isLimit = !column.role;
   const texts = rows.map((row) => (isLimit ? roomText(column, row) : cellText(column, row)));
-  const costs = rows.map((row) => (isLimit ? 1 : column.sign) * column.values[row]);
+  const running = (row) => data.feasible[row] || !rows.some((each) => data.feasible[each]);
+  const costs = rows.map((row) => (running(row) ? (isLimit ? 1 : column.sign) * column.values[row] : NaN));
   const least = Math.min(...costs.filter(Number.isFinite));
   const marked = (isLimit || column.sign) && new Set(texts).size > 1;
   const cells = rows.map((row, place) => {

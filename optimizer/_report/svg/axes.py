@@ -51,8 +51,8 @@ class Axes:
         return self.bottom - self.height * (np.asarray(y, float) - self.y_span[0]) / (self.y_span[1] - self.y_span[0])
 
     def place(self, x: Floats, y: Floats) -> Points:
-        with np.errstate(invalid="ignore"):
-            return self.across(x) + 1j * self.down(y)
+        exists = np.isfinite(x) & np.isfinite(y)
+        return self.across(np.where(exists, x, np.nan)) + 1j * self.down(np.where(exists, y, np.nan))
 
     def markup(self, x_label: str, y_label: str, grid: bool = True) -> str:
         xs, ys = self._x_ticks(), round_values(*self.y_span, max(2, int(self.height / 40)))

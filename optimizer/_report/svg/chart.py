@@ -47,7 +47,7 @@ def curve_markup(curve: Curve, axes: Axes, colour: str) -> str:
         bars = [
             f"M{left:.1f} {floor:.1f}V{top:.1f}H{right:.1f}V{floor:.1f}z"
             for left, right, top in zip(*sides, points.imag, strict=True)
-            if np.isfinite(left + right + top)
+            if np.isfinite([left, right, top]).all()
         ]
         return element("path", d="".join(bars), fill=colour, fill_opacity=0.7)
     if curve.style == "steps":  # each value holds until the next x
