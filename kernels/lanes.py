@@ -14,7 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
+from kernels.linking import allocating_part
 
 WIDTH = 8
 Lanes = Any  # exists only inside kernels
@@ -137,7 +138,7 @@ def store(_typing: Any, array: Any, index: Any, _lanes: Any) -> Any:
     return types.void(array, index, _LANES), generate
 
 
-@internal
+@allocating_part
 def aligned(size: int) -> Floats:
     """Return zeros that start on a cache line, so that lanes at multiples of WIDTH do not straddle two."""
     room = np.zeros(size + WIDTH)

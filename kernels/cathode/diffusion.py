@@ -7,15 +7,16 @@ formula of Shampine and Reichelt (The MATLAB ODE Suite, 1997): two solves with o
 import math
 
 from kernels.cathode.rows import LANE, NODE
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
 from kernels.lanes import Lanes, load, spread, store
+from kernels.linking import part
 
 GAMMA = 1.0 - math.sqrt(0.5)
 # Of (e^x − 1)/x, highest power first: within 1e-6 for |x| ≤ 3. A call to exp would not vectorise.
 SERIES = tuple(1.0 / math.factorial(power + 1) for power in range(14, -1, -1))
 
 
-@internal
+@part
 def _potentials(lanes: Floats, nodes: Floats, ahead: Lanes, linear: bool) -> None:
     """Find the potential where the present rates lead in the time `ahead`. The series is exactly 1 for β = 0."""
     growth = load(lanes, LANE.growth)
@@ -29,7 +30,7 @@ def _potentials(lanes: Floats, nodes: Floats, ahead: Lanes, linear: bool) -> Non
         store(nodes, (NODE.potential, node), concentration * factor)
 
 
-@internal
+@part
 def _first_stage(lanes: Floats, nodes: Floats, implicit: Lanes) -> None:
     """Factorise volume − implicit·Jacobian while sweeping the first right-hand side outwards.
 
@@ -64,7 +65,7 @@ def _first_stage(lanes: Floats, nodes: Floats, implicit: Lanes) -> None:
         store(nodes, (NODE.rate, node), rate)
 
 
-@internal
+@part
 def _second_stage(lanes: Floats, nodes: Floats, step: Lanes) -> Lanes:
     """Correct the rates by the balance at half the step, take the step, and return the amount now held."""
     last = nodes.shape[1] - 1
@@ -89,7 +90,7 @@ def _second_stage(lanes: Floats, nodes: Floats, step: Lanes) -> Lanes:
     return amount
 
 
-@internal
+@part
 def advance(lanes: Floats, nodes: Floats, step: Lanes, linear: bool) -> Lanes:
     """Take one step and return the mean concentration. `linear` promises that every β is 0, and only saves time."""
     _potentials(lanes, nodes, spread(0.0), linear)

@@ -3,7 +3,8 @@
 import math
 
 from kernels.cathode.rows import BORE, BOUNDARY, IN, LANE, NODE, SHAPE, STEP
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
+from kernels.linking import part
 
 REACH = 9.0  # diffusion lengths √(D·t); deeper than that, c is below 1e-9
 CROWDING = 0.25  # 0 crowds nodes as the square of their number; more crowds them harder
@@ -15,18 +16,18 @@ HELD_BIOT = 1e40  # holds the surface at 1
 LEAST_FOURIER = 1e-20  # below it the sample is a half-space, and only Biot × √Fourier counts
 
 
-@internal
+@part
 def dimensions(shape: float) -> int:
     return 1 if shape == SHAPE.slab else 2 if shape == SHAPE.cylinder else 3
 
 
-@internal
+@part
 def _crowded(share: float) -> float:
     """Map evenly spaced shares to depths from 0 to 1, which crowd towards 0 and end evenly spaced."""
     return share * share * (1.5 - 0.5 * share) * (share + 0.02) / (share + 0.02 + CROWDING * (1.0 - share) ** 4)
 
 
-@internal
+@part
 def _widths(nodes: Floats, lane: int, bore: float, wetted: bool, reach: float) -> None:
     """Write each cell's width in place of its conductance. One wide cell spans what diffusion does not reach."""
     cells = nodes.shape[1] - 1
@@ -49,13 +50,13 @@ def _widths(nodes: Floats, lane: int, bore: float, wetted: bool, reach: float) -
     nodes[NODE.conductance, graded if wetted else 0, lane] = 1.0 - outer - inner
 
 
-@internal
+@part
 def _mean_area(inner: float, outer: float, n: int) -> float:
     """Return the mean of r^(n − 1) between two radii."""
     return 1.0 if n == 1 else 0.5 * (inner + outer) if n == 2 else (inner * inner + inner * outer + outer * outer) / 3.0
 
 
-@internal
+@part
 def _volumes(nodes: Floats, lane: int, n: int, bore: float, wall: float, wetted: bool) -> float:
     """Turn widths into finite volumes and their conductances, and return the whole volume. Radii are shares of R."""
     count = nodes.shape[1]
@@ -82,7 +83,7 @@ def _volumes(nodes: Floats, lane: int, n: int, bore: float, wall: float, wetted:
     return whole
 
 
-@internal
+@part
 def lay_out(
     parameters: Floats, design: int, duration: float, lanes: Floats, nodes: Floats, steps: Floats, lane: int
 ) -> float:

@@ -8,14 +8,15 @@ from kernels.cathode.diffusion import advance
 from kernels.cathode.grid import lay_out
 from kernels.cathode.rows import BORE, BOUNDARY, CONSTANT, IN, LANE, MARGIN, NODE, OUT, PROFILE, SHAPE, STEP
 from kernels.cathode.stress import peaks, record_start, record_stresses, set_material, stress_scale, stress_unit
-from kernels.jit import Floats, compiled, internal, row_names
+from kernels.jit import Floats, compiled, row_names
 from kernels.lanes import WIDTH, aligned, load, spread, store
+from kernels.linking import allocating_part, part
 
 NARROWEST_WETTED_BORE = 1e-4  # of the radius
 LANE_ROWS, NODE_ROWS, STEP_ROWS, PROFILE_ROWS = (len(row_names(rows)) for rows in (LANE, NODE, STEP, PROFILE))
 
 
-@compiled
+@part
 def march(lanes: Floats, nodes: Floats, steps: Floats, profiles: Floats, linear: bool, stressed: bool) -> None:
     """Run eight designs that are laid out through all their time steps."""
     for node in range(nodes.shape[1]):  # a NaN left by another design must not linger
@@ -28,13 +29,13 @@ def march(lanes: Floats, nodes: Floats, steps: Floats, profiles: Floats, linear:
             record_stresses(lanes, nodes, steps, step, profiles)
 
 
-@internal
+@part
 def _share(value: float) -> float:
     """Trim rounding at the ends of 0 to 1, and keep NaN."""
     return 0.0 if value < 0.0 else 1.0 if value > 1.0 else value
 
 
-@internal
+@part
 def _uptakes(steps: Floats, lane: int, time_unit: float, times: Floats, uptakes: Floats) -> None:
     """Read the mean concentration at rising times, by the cubic through the four nearest steps."""
     last, first = steps.shape[1] - 1, 0
@@ -53,7 +54,7 @@ def _uptakes(steps: Floats, lane: int, time_unit: float, times: Floats, uptakes:
         uptakes[point] = _share(uptake)
 
 
-@internal
+@part
 def _judge(parameters: Floats, design: int, outputs: Floats, margins: Floats) -> bool:
     """Write the margins and the outputs that need no solving. Say whether there is a sample to solve."""
     radius, diffusivity = parameters[IN.radius, design], parameters[IN.diffusivity, design]
@@ -76,7 +77,7 @@ def _judge(parameters: Floats, design: int, outputs: Floats, margins: Floats) ->
     )
 
 
-@internal
+@part
 def _report(
     parameters: Floats, design: int, nodes: Floats, steps: Floats, found: Floats, lane: int, outputs: Floats
 ) -> None:
@@ -94,7 +95,7 @@ def _report(
     outputs[OUT.strength_usage, design] = unit * found[STEP.equivalent, lane] / parameters[IN.tensile_strength, design]
 
 
-@internal
+@part
 def _misfit(swelling: float, uptakes: Floats, measured: Floats) -> float:
     squares = 0.0
     for point in range(uptakes.size):
@@ -103,7 +104,7 @@ def _misfit(swelling: float, uptakes: Floats, measured: Floats) -> float:
     return math.sqrt(squares / uptakes.size)
 
 
-@compiled
+@allocating_part
 def run_tests(
     parameters: Floats, constants: Floats, outputs: Floats, margins: Floats, profiles: Floats, linear: bool
 ) -> tuple[Floats, Floats, Floats]:
@@ -159,3 +160,10 @@ def run_tests(
 def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Floats) -> None:
     for kind in range(2):
         run_tests(parameters, constants, outputs, margins, np.empty((0, 0, 0, 0)), kind == 0)
+
+
+@compiled
+def trace(
+    parameters: Floats, constants: Floats, outputs: Floats, margins: Floats, profiles: Floats, linear: bool
+) -> tuple[Floats, Floats, Floats]:
+    return run_tests(parameters, constants, outputs, margins, profiles, linear)

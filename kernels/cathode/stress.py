@@ -4,22 +4,23 @@ import math
 
 from kernels.cathode.grid import dimensions
 from kernels.cathode.rows import IN, LANE, NODE, PROFILE, SHAPE, STEP
-from kernels.jit import Floats, inlined, internal
+from kernels.jit import Floats, inlined
 from kernels.lanes import Lanes, larger, load, spread, square_root, store
+from kernels.linking import part
 
 
-@internal
+@part
 def stress_scale(parameters: Floats, design: int) -> float:
     strain = parameters[IN.swelling, design] / 100.0
     return parameters[IN.modulus, design] * strain / (1.0 - parameters[IN.poisson, design])
 
 
-@internal
+@part
 def stress_unit(parameters: Floats, design: int) -> float:
     return abs(stress_scale(parameters, design)) + parameters[IN.pressure, design]
 
 
-@internal
+@part
 def set_material(parameters: Floats, design: int, lanes: Floats, lane: int) -> None:
     unit = stress_unit(parameters, design)
     lanes[LANE.swelling, lane] = stress_scale(parameters, design) / unit if unit > 0.0 else 0.0
@@ -36,7 +37,7 @@ def _intensity(radial: Lanes, hoop: Lanes, axial: Lanes) -> Lanes:
     return square_root(first * (first + second) + second * second)
 
 
-@internal
+@part
 def record_stresses(lanes: Floats, nodes: Floats, steps: Floats, step: int, profiles: Floats) -> None:
     """Note the extremes over the radius at this step, and the whole profiles if there is room for them."""
     swelling, pressure = load(lanes, LANE.swelling), load(lanes, LANE.pressure)
@@ -71,7 +72,7 @@ def record_stresses(lanes: Floats, nodes: Floats, steps: Floats, step: int, prof
     store(steps, (STEP.equivalent, step), equivalent)
 
 
-@internal
+@part
 def record_start(lanes: Floats, steps: Floats) -> None:
     """Note the first instant exactly: the load alone, and a held surface that has swollen on a fresh body."""
     pressure, brittleness = load(lanes, LANE.pressure), load(lanes, LANE.brittleness)
@@ -89,7 +90,7 @@ def record_start(lanes: Floats, steps: Floats) -> None:
     store(steps, (STEP.equivalent, 0), larger(tension + brittleness * (intensity - tension), brittleness * pressure))
 
 
-@internal
+@part
 def peaks(steps: Floats, found: Floats) -> None:
     """Find each stress's greatest value over time. A parabola through each three steps catches a peak between them."""
     for row in range(STEP.axial, steps.shape[0]):

@@ -8,7 +8,8 @@ from kernels.conduction.corner_layout import AIR, IN, lay_out
 from kernels.conduction.mesh import Solution, conduct
 from kernels.conduction.moisture import MOULD_HUMIDITY, temperature_at_humidity
 from kernels.conduction.rows import MM, MOST_ROUNDING
-from kernels.jit import Floats, compiled, internal, rows
+from kernels.jit import Floats, compiled, rows
+from kernels.linking import allocating_part, part
 
 OUT = rows(
     "corner_temperature surface_min plain_temperature f_rsi u_value psi_internal psi_external dew_point dew_margin "
@@ -20,7 +21,7 @@ CLEARANCE = 1000.0  # mm of plain wall before the cut, as ISO 10211 asks
 SLACK = 1e-12
 
 
-@compiled
+@allocating_part
 def solve_corner(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, Solution]:
     """Return the lines, cells and solution of the half corner. It has no cells if it cannot be resolved."""
     x, y, cells, shapes, boxes = lay_out(design, fineness)
@@ -32,7 +33,7 @@ def solve_corner(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floa
     return x, y, cells, conduct(x, y, cells, shapes, boxes, resistances)
 
 
-@internal
+@part
 def _reach(design: Floats) -> float:
     """Return how far along the wall the measures go."""
     reach = design[IN.inside] + design[IN.chamfer]
@@ -43,7 +44,7 @@ def _reach(design: Floats) -> float:
     return reach
 
 
-@internal
+@part
 def _insulation_area(design: Floats) -> float:
     outside, inside, pad, leg = design[IN.outside], design[IN.inside], design[IN.pad], design[IN.leg]
     insert = min(design[IN.insert], design[IN.insert_length])
@@ -52,7 +53,7 @@ def _insulation_area(design: Floats) -> float:
     return (layers + local + 0.5 * design[IN.chamfer] * design[IN.chamfer]) * MM * MM
 
 
-@internal
+@allocating_part
 def _evaluate_one(design: Floats, fineness: Floats, outputs: Floats, margins: Floats) -> None:
     room, leg, wall = design[IN.room_temperature], design[IN.leg], design[IN.wall]
     span, layers = room - design[IN.outdoor_temperature], design[IN.outside] + design[IN.inside]
@@ -102,3 +103,8 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
             outputs[row, column] = own_outputs[row]
         for row in range(own_margins.size):
             margins[row, column] = own_margins[row]
+
+
+@compiled
+def corner_field(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, Solution]:
+    return solve_corner(design, fineness)

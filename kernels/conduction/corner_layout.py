@@ -13,7 +13,8 @@ from kernels.conduction.grading import graded_lines, spread_sizes
 from kernels.conduction.layout import lay_lines, locate, loses_a_layer, outline_boxes, paint
 from kernels.conduction.mesh import refined_cells
 from kernels.conduction.rows import BOX, FINENESS, MERGED, MOST_CELLS, REGION
-from kernels.jit import Floats, Integers, internal, rows
+from kernels.jit import Floats, Integers, rows
+from kernels.linking import allocating_part
 
 IN = rows(
     "wall wall_conductivity outside inside insulation_conductivity pad pad_length pad_conductivity chamfer "
@@ -21,10 +22,11 @@ IN = rows(
     "outdoor_temperature humidity rsi_flow rsi_surface rse"
 )
 AIR = rows("outdoors room")  # the boxes
-SURFACE_REFINEMENT = 0.3  # results are read on the room's surface, so its corners get finer cells than the others
+# Results are read on the room's surface, so its corners get finer cells than the others: by SIZE.
+SURFACE_REFINEMENT = (0.08, 0.3)
 
 
-@internal
+@allocating_part
 def _rectangles(design: Floats) -> tuple[Floats, Floats]:
     """Return the regions and the boxes of both walls. A square stands in for the chamfer."""
     leg, inside, outer = design[IN.leg], design[IN.inside], -design[IN.wall] - design[IN.outside]
@@ -57,7 +59,7 @@ def _rectangles(design: Floats) -> tuple[Floats, Floats]:
     return regions[:count], boxes
 
 
-@internal
+@allocating_part
 def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, growth: float, tolerance: float) -> Floats:
     """Grade a line of edges so that the lines under the chamfer mirror each other: its slope then cuts cells in two."""
     if toe == inner:
@@ -92,7 +94,7 @@ def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, growth: 
     return lines
 
 
-@internal
+@allocating_part
 def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, Integers, Floats]:
     """Return the lines, cells, shapes and boxes of the half corner. There are no cells if it cannot be resolved."""
     regions, boxes = _rectangles(design)
@@ -112,11 +114,11 @@ def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, I
         for j in range(i):
             rights[j, i], tops[j, i] = tops[i, j], rights[i, j]
         rights[i, i] = tops[i, i] = max(rights[i, i], tops[i, i])
-    sizes, _, resolved, _ = cell_sizes(boxes, edges, edges, coarse, tops, rights, size, fineness)
+    sizes, _, resolved, _ = cell_sizes(boxes, edges, edges, coarse, tops, rights, size, fineness, design[IN.inside])
     inner = locate(edges, boxes[AIR.room, BOX.x0])
     toe = locate(edges, design[IN.inside] + design[IN.chamfer] - tolerance)
     for row in range(2):
-        sizes[row, toe] *= SURFACE_REFINEMENT
+        sizes[row, toe] *= SURFACE_REFINEMENT[row]
     x = _mirrored_lines(edges, sizes, inner, toe, fineness[FINENESS.growth], tolerance)
     middle = locate(x, 0.5 * (edges[inner] + edges[toe]) - 0.3 * tolerance)
     y = x[: middle + 1]

@@ -9,10 +9,12 @@ import math
 import numpy as np
 
 from kernels.conduction.rows import BOX, FINENESS, FINEST, MM, NO_BOX
-from kernels.jit import Floats, Integers, internal, rows
+from kernels.jit import Floats, Integers, rows
+from kernels.linking import allocating_part, part
 
 SIZE = rows("near far")  # of the first cell at a line, for the fast and the slow growth
 SHORTEST_REACH = 1e-4  # of the section's size; edges that nearly coincide call for nothing finer
+REMOTENESS = 0.4  # details smaller than this share of their distance from the results are not resolved
 RE_ENTRANT = 2.0 / 3.0  # α
 
 # Round a vertex, anticlockwise from the upper right: four cells, and the boxes on the edges that follow each.
@@ -20,7 +22,7 @@ Cells = tuple[float, float, float, float]
 Edges = tuple[int, int, int, int]
 
 
-@internal
+@part
 def _around(cells: Floats, tops: Integers, rights: Integers, i: int, j: int) -> tuple[Cells, Edges]:
     return (
         (cells[i + 1, j + 1], cells[i, j + 1], cells[i, j], cells[i + 1, j]),
@@ -28,7 +30,7 @@ def _around(cells: Floats, tops: Integers, rights: Integers, i: int, j: int) -> 
     )
 
 
-@internal
+@part
 def _alike(boxes: Floats, first: int, second: int) -> bool:
     if first == NO_BOX or second == NO_BOX:
         return first == second
@@ -36,7 +38,7 @@ def _alike(boxes: Floats, first: int, second: int) -> bool:
     return same_air and boxes[first, BOX.resistance] == boxes[second, BOX.resistance]
 
 
-@internal
+@part
 def _is_corner(boxes: Floats, cells: Cells, edges: Edges) -> bool:
     """No corner is where all runs straight through, or straight into a cut that passes no heat."""
     for k in range(4):
@@ -48,7 +50,7 @@ def _is_corner(boxes: Floats, cells: Cells, edges: Edges) -> bool:
     return True
 
 
-@internal
+@allocating_part
 def _reaches(xs: Floats, ys: Floats, cells: Floats, corners: Integers, count: int) -> Floats:
     """Return each corner's distance to the nearest other corner, or edge straight ahead. Corners rise in x."""
     reaches = np.zeros(count)
@@ -72,13 +74,13 @@ def _reaches(xs: Floats, ys: Floats, cells: Floats, corners: Integers, count: in
     return reaches
 
 
-@internal
+@part
 def _contact_exponent(ratio: float) -> float:
     """Return α where good conductors meet at a point, between ones `ratio` times as good (Kellogg, 1974)."""
     return 4.0 / math.pi * math.atan(math.sqrt(ratio))
 
 
-@internal
+@part
 def _material_exponent(cells: Cells) -> float:
     exponent, filled = 1.0, 0
     for k in range(4):
@@ -89,7 +91,7 @@ def _material_exponent(cells: Cells) -> float:
     return min(exponent, RE_ENTRANT) if filled > 2 else 1.0
 
 
-@internal
+@part
 def _surface_exponent(boxes: Floats, cells: Cells, edges: Edges, k: int) -> tuple[float, float, int]:
     """Return α as seen from beyond the surface film of edge k, the conductivity under it, and the box that it meets."""
     way = 1 if cells[k] == 0.0 else 3  # through the material, to the edge where the outline goes on
@@ -108,7 +110,7 @@ def _surface_exponent(boxes: Floats, cells: Cells, edges: Edges, k: int) -> tupl
     return wedge * _contact_exponent(held / best), cells[first], met
 
 
-@internal
+@allocating_part
 def cell_sizes(
     boxes: Floats,
     xs: Floats,
@@ -118,9 +120,13 @@ def cell_sizes(
     rights: Integers,
     size: float,
     fineness: Floats,
+    focus: float,
 ) -> tuple[Floats, Floats, bool, bool]:
     """Return the SIZE of cells at each line in x and in y; whether that resolves every corner; and whether the heat
-    flow is finite, which it is not where the warmest fixed temperature meets another."""
+    flow is finite, which it is not where the warmest fixed temperature meets another.
+
+    Temperatures need only be accurate where both x and y reach `focus`.
+    """
     corners, count = np.zeros((xs.size * ys.size, 2), np.int64), 0
     for i in range(xs.size):
         for j in range(ys.size):
@@ -133,7 +139,8 @@ def cell_sizes(
     y_sizes.fill(1e3 * size)
     finest, resolved, finite = FINEST * size, True, True
     for corner in range(count):
-        i, j, reach = corners[corner, 0], corners[corner, 1], max(reaches[corner], SHORTEST_REACH * size)
+        i, j = corners[corner, 0], corners[corner, 1]
+        reach = max(reaches[corner], max(SHORTEST_REACH * size, REMOTENESS * (focus - min(xs[i], ys[j]))))
         around, edges = _around(cells, tops, rights, i, j)
         for k in range(-1, 4):  # the materials, then each surface
             if k < 0:

@@ -12,16 +12,21 @@ import math
 import numpy as np
 
 from kernels.conduction.elements import STIFFNESS
-from kernels.jit import Floats, Integers, compiled, internal, rows
+from kernels.jit import Floats, Integers, rows
 from kernels.lanes import WIDTH, aligned, load, spread, store, total
+from kernels.linking import allocating_part, part
 
 FRONT = rows("first size pivots stride factor room")  # `first`, `factor` and `room` are offsets
 NODE_BITS = 32  # a key is a node, under the height at which it is eliminated: so pivots sort first
 NODE_MASK = (1 << NODE_BITS) - 1
 BLOCK = 4  # rows that are updated together
 
+# glibc hands freed memory back to the system until it has once freed a large block. Fetching a solve's arrays anew
+# would take longer than the solve.
+np.empty(4_000_000)
 
-@internal
+
+@allocating_part
 def _node_keys(elements: Integers, leaves: Integers, node_count: int) -> Integers:
     first, keys = np.zeros(node_count, np.int64), np.zeros(node_count, np.int64)
     for element in range(len(elements)):
@@ -37,7 +42,7 @@ def _node_keys(elements: Integers, leaves: Integers, node_count: int) -> Integer
     return keys
 
 
-@internal
+@allocating_part
 def _plan(elements: Integers, leaves: Integers, depth: int, node_count: int) -> tuple[Integers, Integers, int, int]:
     """Return the table of fronts, their sorted keys, and the room that the factors and the fronts need."""
     keys, seen = _node_keys(elements, leaves, node_count), np.zeros(node_count, np.int64)
@@ -75,7 +80,7 @@ def _plan(elements: Integers, leaves: Integers, depth: int, node_count: int) -> 
     return fronts, members, factor_room + WIDTH, front_room
 
 
-@internal
+@part
 def _merge(fronts: Integers, members: Integers, front: int, end: int) -> int:
     """Append the sorted union of what the two children left, and return the new end."""
     left, right = fronts[2 * front, FRONT.first], fronts[2 * front + 1, FRONT.first]
@@ -89,7 +94,7 @@ def _merge(fronts: Integers, members: Integers, front: int, end: int) -> int:
     return end
 
 
-@compiled
+@part
 def eliminate(room: Floats, factors: Floats, fronts: Integers, front: int) -> None:
     """Factorise a front's pivot rows, and leave the Schur complement in the others."""
     at, factor = fronts[front, FRONT.room], fronts[front, FRONT.factor]
@@ -119,7 +124,7 @@ def eliminate(room: Floats, factors: Floats, fronts: Integers, front: int) -> No
                     store(room, below + column, load(room, below + column) - ratio * load(room, row + column))
 
 
-@internal
+@part
 def _add_child(
     room: Floats, fronts: Integers, members: Integers, child: int, where: Integers, places: Integers
 ) -> None:
@@ -135,7 +140,7 @@ def _add_child(
             room[np.uint64(target + places[np.uint64(column)])] += room[np.uint64(source + column)]
 
 
-@internal
+@allocating_part
 def _substitute(factors: Floats, fronts: Integers, members: Integers, values: Floats, ones: Floats) -> float:
     """Solve from the root down, and return the greatest error in the solution that should be 1."""
     own, own_ones, rounding = aligned(values.size + 2 * WIDTH), aligned(values.size + 2 * WIDTH), 0.0
@@ -159,7 +164,7 @@ def _substitute(factors: Floats, fronts: Integers, members: Integers, values: Fl
     return rounding
 
 
-@internal
+@allocating_part
 def solve(
     elements: Integers, shapes: Integers, weights: Floats, leaves: Integers, depth: int, films: Floats, loads: Floats
 ) -> tuple[Floats, float]:

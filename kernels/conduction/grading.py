@@ -9,13 +9,14 @@ import math
 import numpy as np
 
 from kernels.conduction.corners import SIZE
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
+from kernels.linking import allocating_part, part
 
 FAST_GROWTH = math.log(5.0)
 THINNEST_PART = 1e-3  # of a cell; dropping less changes a result by a thousandth of the grid's error
 
 
-@internal
+@part
 def spread_sizes(edges: Floats, sizes: Floats, growth: float) -> None:
     """Lower each edge's sizes to what the other edges want there."""
     for row in range(2):
@@ -26,7 +27,7 @@ def spread_sizes(edges: Floats, sizes: Floats, growth: float) -> None:
             sizes[row, k] = min(sizes[row, k], sizes[row, k + 1] + slope * (edges[k + 1] - edges[k]))
 
 
-@internal
+@part
 def _cells_within(depth: float, near: float, far: float, slow: float) -> float:
     """Count the cells up to a depth from an edge, where the size is the lesser of a fast and a slow line."""
     bend = min(max((far - near) / (FAST_GROWTH - slow), 0.0), depth)
@@ -36,7 +37,7 @@ def _cells_within(depth: float, near: float, far: float, slow: float) -> float:
     )
 
 
-@internal
+@part
 def _depth_of(cells: float, near: float, far: float, slow: float) -> float:
     """Invert `_cells_within`."""
     bend = max((far - near) / (FAST_GROWTH - slow), 0.0)
@@ -46,7 +47,7 @@ def _depth_of(cells: float, near: float, far: float, slow: float) -> float:
     return bend + (far + slow * bend) * math.expm1(slow * (cells - fast_cells)) / slow
 
 
-@internal
+@part
 def _crest(sizes: Floats, k: int, length: float, slow: float) -> float:
     """Return the depth in interval k at which the size that rises from its start meets the one from its end."""
     crest = 0.0
@@ -59,7 +60,7 @@ def _crest(sizes: Floats, k: int, length: float, slow: float) -> float:
     return crest
 
 
-@internal
+@allocating_part
 def graded_lines(edges: Floats, sizes: Floats, growth: float) -> Floats:
     """Return the edges with the lines between them."""
     spread_sizes(edges, sizes, growth)
@@ -76,11 +77,11 @@ def graded_lines(edges: Floats, sizes: Floats, growth: float) -> Floats:
     lines[0] = edges[0]
     for k in range(edges.size - 1):
         whole = int(wanted[1, k])
-        part = wanted[1, k] - whole
+        fraction = wanted[1, k] - whole
         for line in range(whole):
-            if line == whole // 2 and part < THINNEST_PART:
+            if line == whole // 2 and fraction < THINNEST_PART:
                 continue
-            cells = line + (1.0 if line < whole // 2 else part)
+            cells = line + (1.0 if line < whole // 2 else fraction)
             if cells <= wanted[0, k]:
                 lines[count] = edges[k] + _depth_of(cells, sizes[SIZE.near, k], sizes[SIZE.far, k], slow)
             else:

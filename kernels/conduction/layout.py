@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from kernels.conduction.rows import BOX, NO_BOX, REGION
-from kernels.jit import Floats, Integers, internal
+from kernels.jit import Floats, Integers
+from kernels.linking import allocating_part, part
 
 
-@internal
+@part
 def locate(lines: Floats, position: float) -> int:
     """Return how many of the rising lines lie below the position."""
     low, high = 0, lines.size
@@ -21,7 +22,7 @@ def locate(lines: Floats, position: float) -> int:
     return low
 
 
-@internal
+@allocating_part
 def lay_lines(regions: Floats, boxes: Floats, column: int, tolerance: float) -> Floats:
     """Return the rising lines of one axis, given by its first column. Move each edge onto its line."""
     lines, count = np.zeros(2 * (len(regions) + len(boxes))), 0
@@ -40,7 +41,7 @@ def lay_lines(regions: Floats, boxes: Floats, column: int, tolerance: float) -> 
     return lines[:count]
 
 
-@internal
+@allocating_part
 def paint(regions: Floats, xs: Floats, ys: Floats) -> Floats:
     """Return each cell's conductivity, 0 if empty, within a rim of empty cells: cell (1, 1) starts at xs[0], ys[0]."""
     cells = np.zeros((xs.size + 1, ys.size + 1))
@@ -52,7 +53,7 @@ def paint(regions: Floats, xs: Floats, ys: Floats) -> Floats:
     return cells
 
 
-@internal
+@part
 def loses_a_layer(regions: Floats, tolerance: float, size: float) -> bool:
     """Say whether a rectangle thin enough to be merged away conducts so well or so badly that it would be missed."""
     least, most = math.inf, 0.0
@@ -69,7 +70,7 @@ def loses_a_layer(regions: Floats, tolerance: float, size: float) -> bool:
     return False
 
 
-@internal
+@part
 def box_at(boxes: Floats, x0: float, x1: float, y0: float, y1: float) -> int:
     """Return the last box that holds this piece of outline."""
     for row in range(len(boxes) - 1, -1, -1):
@@ -83,7 +84,7 @@ def box_at(boxes: Floats, x0: float, x1: float, y0: float, y1: float) -> int:
     return NO_BOX
 
 
-@internal
+@allocating_part
 def outline_boxes(boxes: Floats, xs: Floats, ys: Floats, cells: Floats) -> tuple[Integers, Integers]:
     """Return the box that acts on the top of each cell, and on its right side."""
     tops, rights = np.zeros(cells.shape, np.int64), np.zeros(cells.shape, np.int64)
@@ -97,7 +98,7 @@ def outline_boxes(boxes: Floats, xs: Floats, ys: Floats, cells: Floats) -> tuple
     return tops, rights
 
 
-@internal
+@allocating_part
 def loose_cell(cells: Floats, tops: Integers, rights: Integers) -> tuple[int, int]:
     """Return a filled cell that no chain of shared sides joins to a boundary, or (0, 0)."""
     reached, waiting, count = np.zeros(cells.shape, np.int64), np.zeros((cells.size, 2), np.int64), 0

@@ -12,7 +12,8 @@ from kernels.conduction.dissection import solve
 from kernels.conduction.elements import HAS_SIDE, SHAPE, SIDES, STAND_IN
 from kernels.conduction.layout import box_at, locate
 from kernels.conduction.rows import BOX, MM, NO_BOX
-from kernels.jit import Floats, Integers, internal
+from kernels.jit import Floats, Integers
+from kernels.linking import allocating_part, part
 
 LEAF = 3  # most cells along a side of a leaf of the dissection
 LEAST_RESISTANCE = 1e-30  # m²·K/W; stands for a fixed temperature
@@ -28,7 +29,7 @@ class Solution(NamedTuple):
     rounding: float
 
 
-@internal
+@allocating_part
 def refined_cells(xs: Floats, ys: Floats, cells: Floats, x: Floats, y: Floats) -> Floats:
     """Carry conductivities over to a finer grid. Both have a rim of empty cells."""
     fine = np.zeros((x.size + 1, y.size + 1))
@@ -41,7 +42,7 @@ def refined_cells(xs: Floats, ys: Floats, cells: Floats, x: Floats, y: Floats) -
     return fine
 
 
-@internal
+@allocating_part
 def _leaves(columns: int, rows: int) -> tuple[Integers, int]:
     """Halve the grid, always across its longer side. Cell (i, j) gets the leaf `bits[0, i] | bits[1, j]`."""
     bits, depth, across, up = np.zeros((2, max(columns, rows) + 1), np.int64), 0, 0, 0
@@ -54,7 +55,7 @@ def _leaves(columns: int, rows: int) -> tuple[Integers, int]:
     return bits, depth
 
 
-@internal
+@part
 def _contact(first: float, second: float, between: float) -> float:
     """Return the conductance of a sharp point contact between two cells, within the innermost cells; else -1.
 
@@ -67,7 +68,7 @@ def _contact(first: float, second: float, between: float) -> float:
     return math.sqrt(leak / resistance) / (1.0 - LINK_SHIFT * exponent) if exponent < SPLIT_EXPONENT else -1.0
 
 
-@internal
+@part
 def node_of(twins: Integers, i: int, j: int, local: int) -> int:
     """Return a cell's node by its local number."""
     if (local == 2 or local == 8) and twins[2 * i + local // 8, j]:
@@ -75,7 +76,7 @@ def node_of(twins: Integers, i: int, j: int, local: int) -> int:
     return (2 * i - 2 + local // 3) * (2 * twins.shape[1] - 3) + 2 * j - 2 + local % 3
 
 
-@internal
+@allocating_part
 def _elements(
     x: Floats, y: Floats, cells: Floats, shapes: Integers, twins: Integers
 ) -> tuple[Integers, Integers, Floats, Integers, int, int]:
@@ -119,7 +120,7 @@ def _elements(
     return elements, kinds, weights, leaves, depth, node_count
 
 
-@internal
+@allocating_part
 def _faces(
     x: Floats, y: Floats, cells: Floats, shapes: Integers, twins: Integers, boxes: Floats
 ) -> tuple[Integers, Floats]:
@@ -142,14 +143,14 @@ def _faces(
     return faces[:count], ends
 
 
-@internal
+@part
 def _film(ends: Floats, face: int, point: int, resistance: float) -> float:
     """Return the conductance from the air to one node of a face, by Simpson's rule."""
     length = math.sqrt((ends[face, 2] - ends[face, 0]) ** 2 + (ends[face, 3] - ends[face, 1]) ** 2) * MM
     return length * (4.0 if point == 1 else 1.0) / (6.0 * max(resistance, LEAST_RESISTANCE))
 
 
-@internal
+@allocating_part
 def conduct(x: Floats, y: Floats, cells: Floats, shapes: Integers, boxes: Floats, resistances: Floats) -> Solution:
     """Solve a graded grid once for each row of `resistances`, which has a column for each box."""
     twins = np.zeros((2 * cells.shape[0], cells.shape[1]), np.int64)

@@ -2,14 +2,14 @@
 
 import math
 
-from kernels.jit import internal
+from kernels.linking import part
 
 OVER_WATER = (17.269, 237.3)
 OVER_ICE = (21.875, 265.5)
 MOULD_HUMIDITY = 80.0  # % at the surface
 
 
-@internal
+@part
 def temperature_at_humidity(room_temperature: float, humidity: float, reached: float) -> float:
     """Return the temperature in °C at which room air has cooled to the relative humidity `reached`, in %."""
     a, b = OVER_WATER if room_temperature >= 0.0 else OVER_ICE

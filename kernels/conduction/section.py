@@ -9,7 +9,8 @@ from kernels.conduction.grading import graded_lines
 from kernels.conduction.layout import lay_lines, locate, loose_cell, loses_a_layer, outline_boxes, paint
 from kernels.conduction.mesh import Solution, conduct, node_of, refined_cells
 from kernels.conduction.rows import BOX, FINENESS, FINENESS_SIZE, MERGED, MOST_CELLS, MOST_ROUNDING, REGION
-from kernels.jit import Floats, compiled, internal, rows
+from kernels.jit import Floats, compiled, rows
+from kernels.linking import allocating_part, part
 
 IN = rows("patch_x patch_y patch_width patch_height patch_conductivity probe_x probe_y")
 OUT = rows("heat_flow coupling surface_min f_rsi probe_temperature")
@@ -20,7 +21,7 @@ CONSTANT = rows("warmest coldest regions boxes tables")
 FOUND = rows("cells loose_x loose_y resolved finite tolerance")
 
 
-@internal
+@allocating_part
 def _tables(constants: Floats, patch: Floats) -> tuple[Floats, Floats, float]:
     """Return copies of the regions, with the patch if there is one, and of the boxes; and the section's size."""
     count, at = int(constants[FINENESS_SIZE + CONSTANT.regions]), FINENESS_SIZE + CONSTANT.tables
@@ -51,7 +52,7 @@ def _tables(constants: Floats, patch: Floats) -> tuple[Floats, Floats, float]:
     return regions, boxes, size
 
 
-@compiled
+@allocating_part
 def lay_out(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """Return what was FOUND, the grid's lines, its cells and the boxes. There are no cells if it cannot be solved."""
     regions, boxes, size = _tables(constants, patch)
@@ -69,13 +70,13 @@ def lay_out(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, F
     if i:
         found[FOUND.loose_x], found[FOUND.loose_y] = 0.5 * (xs[i - 1] + xs[i]), 0.5 * (ys[j - 1] + ys[j])
         return found, xs, ys, none, boxes
-    x_sizes, y_sizes, resolved, finite = cell_sizes(boxes, xs, ys, cells, tops, rights, size, constants)
+    x_sizes, y_sizes, resolved, finite = cell_sizes(boxes, xs, ys, cells, tops, rights, size, constants, -math.inf)
     x, y = graded_lines(xs, x_sizes, constants[FINENESS.growth]), graded_lines(ys, y_sizes, constants[FINENESS.growth])
     found[FOUND.cells], found[FOUND.resolved], found[FOUND.finite] = (x.size - 1) * (y.size - 1), resolved, finite
     return found, x, y, refined_cells(xs, ys, cells, x, y) if found[FOUND.cells] <= MOST_CELLS else none, boxes
 
 
-@compiled
+@allocating_part
 def solve_section(x: Floats, y: Floats, cells: Floats, boxes: Floats) -> Solution:
     resistances = np.zeros((1, len(boxes)))
     for box in range(len(boxes)):
@@ -83,7 +84,7 @@ def solve_section(x: Floats, y: Floats, cells: Floats, boxes: Floats) -> Solutio
     return conduct(x, y, cells, np.zeros(cells.shape, np.int64), boxes, resistances)
 
 
-@internal
+@part
 def _probe(x: Floats, y: Floats, cells: Floats, solution: Solution, at_x: float, at_y: float, slack: float) -> float:
     """Return the deficit at a point of the section or its outline, and NaN elsewhere."""
     for i in range(locate(x, at_x - slack), locate(x, at_x + slack) + 1):
@@ -139,3 +140,13 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
         for design in range(first, end):
             margins[MARGIN.anchored, design] = 1.0 if loose else -1.0
             margins[MARGIN.warm_side, design], margins[MARGIN.resolved, design] = warm_side, resolved
+
+
+@compiled
+def survey(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    return lay_out(constants, patch)
+
+
+@compiled
+def section_field(x: Floats, y: Floats, cells: Floats, boxes: Floats) -> Solution:
+    return solve_section(x, y, cells, boxes)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.cathode.rows import CONSTANT, NODE, PROFILE, STEP
-from kernels.cathode.sample import PROFILE_ROWS, run_tests
+from kernels.cathode.sample import PROFILE_ROWS, trace
 from kernels.jit import Floats
 from kernels.lanes import WIDTH
 from optimizer._base.compiling import cached
@@ -44,7 +44,7 @@ def history(model: Model, design: Mapping[str, Value]) -> History | None:
     linear = given["diffusivity_growth"] == 0
     step_count = int(kernel.constants[CONSTANT.linear_steps if linear else CONSTANT.nonlinear_steps])
     profiles = np.zeros((PROFILE_ROWS, step_count + 1, int(kernel.constants[CONSTANT.nodes]), WIDTH))
-    nodes, steps, uptakes = cached(run_tests)(parameters, kernel.constants, outputs, margins, profiles, linear)
+    nodes, steps, uptakes = cached(trace)(parameters, kernel.constants, outputs, margins, profiles, linear)
     if (margins > 0).any():
         return None
     unit = abs(outputs[kernel.outputs.index("stress_scale"), 0]) + given["pressure"]

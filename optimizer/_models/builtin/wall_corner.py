@@ -10,7 +10,7 @@ from optimizer._models.builtin.wall_pictures import draw_corner
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
-_FINENESS = np.array([2.6, 0.25, 0.6, 0.5])  # as kernels.conduction.rows.FINENESS
+_FINENESS = np.array([3.0, 0.3, 0.8, 0.5])  # as kernels.conduction.rows.FINENESS
 
 
 def _size(name: str, meaning: str) -> Parameter:

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from kernels.conduction.corner import CASE, solve_corner
+from kernels.conduction.corner import CASE, corner_field
 from kernels.conduction.rows import MOST_ROUNDING
-from kernels.conduction.section import IN, lay_out, solve_section
+from kernels.conduction.section import IN, section_field, survey
 from kernels.jit import Floats
 from optimizer._base.compiling import cached
 from optimizer._models.contract import Model
@@ -22,7 +22,7 @@ def draw_corner(model: Model, design: Mapping[str, Value]) -> list[Picture]:
     if "surface_min" not in given:
         return [Drawing("Materials", parts), _UNSOLVED]
     numbers = np.array([given[name] for name in model.kernel.parameters])
-    x, y, cells, solution = cached(solve_corner)(numbers, model.kernel.constants)
+    x, y, cells, solution = cached(corner_field)(numbers, model.kernel.constants)
     room, span = given["room_temperature"], given["room_temperature"] - given["outdoor_temperature"]
     half = room - span * _lattice(cells, solution.deficits[CASE.surface])
     lines, middle, surface = _halved(x), 2 * y.size - 2, int(np.abs(_halved(x) - given["inside"]).argmin())
@@ -56,8 +56,8 @@ def draw_section(model: Model, design: Mapping[str, Value]) -> list[Picture]:
     given = {name: float(value) for name, value in design.items() if isinstance(value, int | float)}
     materials = Drawing("Materials", _section_parts(model, given))
     patch = np.array([given[name] for name in model.kernel.parameters[: IN.probe_x]])
-    _, x, y, cells, boxes = cached(lay_out)(model.kernel.constants, patch)
-    solution = cached(solve_section)(x, y, cells, boxes) if cells.size else None
+    _, x, y, cells, boxes = cached(survey)(model.kernel.constants, patch)
+    solution = cached(section_field)(x, y, cells, boxes) if cells.size else None
     if solution is None or solution.rounding > MOST_ROUNDING:
         return [materials, _UNSOLVED]
     air = model.data["boundaries"]["temperature"]

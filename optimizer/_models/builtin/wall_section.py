@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kernels.conduction.rows import BOX, MERGED, MOST_CELLS, REGION
-from kernels.conduction.section import FOUND, IN, MARGIN, OUT, evaluate, lay_out
+from kernels.conduction.section import FOUND, IN, MARGIN, OUT, evaluate, survey
 from kernels.jit import Floats, row_names
 from optimizer._base.compiling import cached
 from optimizer._input.limits import NOT_NEGATIVE, POSITIVE, Limits
@@ -79,7 +79,7 @@ def _check_count(regions: Table, cells: float) -> None:
 
 def _checked_cells(regions: Table, constants: Floats) -> float:
     """Lay the section out with no patch, refuse it if it cannot be solved, and return its number of cells."""
-    found, _, _, cells, _ = cached(lay_out)(constants, np.zeros(IN.probe_x))
+    found, _, _, cells, _ = cached(survey)(constants, np.zeros(IN.probe_x))
     _check_count(regions, found[FOUND.cells])
     x, y = found[FOUND.loose_x], found[FOUND.loose_y]
     if not np.isnan(x):
