@@ -3,7 +3,7 @@
 import numpy as np
 
 from kernels.hoist.duty import DURATION, FIRST_ROW, LOAD, LOG, ROW_SIZE, SPEED
-from kernels.jit import Floats, vectorised
+from kernels.jit import Floats, compiled, vectorised
 from kernels.lane_blocks import LANES
 from kernels.polynomial_exp import decayed
 
@@ -57,3 +57,13 @@ def settle(log: Floats, oil: Floats) -> None:
     for lane in range(LANES):
         start = oil[TEMPERATURE + lane] / decayed(oil[COOLING_RATE + lane] * time)
         oil[TEMPERATURE + lane] = oil[PEAK + lane] = oil[LEAST + lane] = start
+
+
+@compiled
+def trace(log: Floats, oil: Floats, temperatures: Floats) -> None:
+    """Write the first lane's temperature at the start of the settled pass, and at the end of each row."""
+    settle(log, oil)
+    temperatures[0] = oil[TEMPERATURE]
+    for row in range(len(temperatures) - 1):
+        run_rows(log, row, row + 1, oil)
+        temperatures[row + 1] = oil[TEMPERATURE]

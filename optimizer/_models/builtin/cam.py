@@ -82,6 +82,6 @@ CAM = Model(
         Condition("clears_pivot", "rocker: the cams pass its hub"),
         Condition("resolved", "the figures keep their stated accuracy; only absurd proportions break this"),
     ),
-    kernel=Kernel(cam.evaluate, row_names(cam.IN), row_names(cam.OUT), row_names(cam.MARGIN), cost=3e-6),
+    kernel=Kernel(cam.evaluate, row_names(cam.IN), row_names(cam.OUT), row_names(cam.MARGIN), cost=5e-6),
     draw=draw,
 )

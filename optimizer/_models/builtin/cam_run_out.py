@@ -74,7 +74,7 @@ CAM_RUN_OUT = Model(
             "run_out",
             "a recorded run-out, one row per reading",
             (
-                Column("revolution", "turns since the drive was cut", "", NOT_NEGATIVE),
+                Column("revolution", "turns since the drive was cut", "rev", NOT_NEGATIVE),
                 Column("speed", "speed of the camshaft", "rev/min", NOT_NEGATIVE),
             ),
         ),
