@@ -90,7 +90,9 @@ def standings(design: Designs, stored: Designs) -> list[Standing]:
         }
         rank, state = next((rank, state) for rank, (state, holds) in enumerate(states.items()) if holds)
         if state == "broken" or not is_implied(limit.name, schema):
-            found.append(((rank, limit.is_condition, -np.nan_to_num(margin)), Standing(limit, margin, state)))
+            found.append(
+                ((rank, limit.is_condition, limit.yes_or_no, -np.nan_to_num(margin)), Standing(limit, margin, state))
+            )
     return [standing for _, standing in sorted(found, key=lambda entry: entry[0])]
 
 

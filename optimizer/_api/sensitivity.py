@@ -1,5 +1,6 @@
 """Which parameters drive each output."""
 
+import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -56,6 +57,9 @@ def analyse_sensitivity(
     # A pass rate costs thousands of evaluations at each point.
     wanted = PASS_RATE in study.goal.names or PASS_RATE in outputs
     problem = Problem(study if wanted else without_pass_rate(study), planned=False)
+    if problem.schema.ranges.keys() - study.ranges.keys():  # the model gives ranges to what the study leaves out
+        settings = {**problem.schema.ranges, **study.settings}
+        problem = Problem(dataclasses.replace(problem.study, settings=settings), planned=False)
     found = sobol_indices(problem, samples, outputs, progress)
     if folder:
         keep(folder, study, "sensitivity", found, fresh)

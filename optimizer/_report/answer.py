@@ -163,6 +163,6 @@ def _finite(number: float) -> float | None:
 def _range_text(schema: Schema, name: str) -> str:
     domain, parameter = schema.ranges[name], schema.quantities[schema.row[name]]
     if not isinstance(domain, Options):
-        return f"{domain.low:g} to {domain.high:g}"
+        return f"{domain.low:.5g} to {domain.high:.5g}"
     shown = ", ".join(number_text(parameter.shown(value)) for value in domain.values[:_MOST_OPTIONS_SHOWN])
     return shown + ", …" * (domain.count > _MOST_OPTIONS_SHOWN)

@@ -22,7 +22,7 @@ from optimizer._report.tolerance_text import percent, tolerance_text
 
 _SCRIPTS = ("base", "drawing", "plots", "pictures", "table", "explore", "analyses", "start")
 _MOST_TOLERANCE_ANALYSES = 12
-_FIGURES_ON_FIRST_SCREEN = 12
+_OUTPUTS_SHOWN = 4  # one row of the first screen, if the parameters leave room
 
 
 def page(results: Results, numbers: Sequence[int] = ()) -> str:
@@ -78,7 +78,7 @@ def _shown_design(results: Results, selection: Selection, pictures: dict[int, An
         "number": number,
         "objectives": answer.objective_figures(design),
         "parameters": parameters,
-        "outputs": answer.output_figures(design)[: max(0, _FIGURES_ON_FIRST_SCREEN - len(parameters)) // 4 * 4],
+        "outputs": answer.output_figures(design)[:_OUTPUTS_SHOWN] if len(parameters) <= 2 * _OUTPUTS_SHOWN else [],
         "limits": answer.limit_lines(design, results),
         "illustrative": answer.illustrative(results),
         "remarks": [each["text"] for each in pictures.get(selection.drawn[0], ()) if each["kind"] == "remark"],
@@ -124,10 +124,10 @@ def _notes(results: Results, selection: Selection, drawn: int) -> dict[str, str]
         whole = selection.listed == len(results.listed) and not results.folder.overflow_count
         which = "the best, and a random sample of the rest" if whole and results.schema.objectives else "a sample"
         notes["designs"] = f"Thinned: this page holds {shown:,} of {total:,} stored designs, {which}. "
-        notes["designs"] += "mechopt export writes more."
+        notes["designs"] += "For more, see mechopt export."
     if 0 < drawn < shown:
         notes["pictures"] = f"Only {drawn} of these designs, marked ●, carry drawings and curves. "
-        notes["pictures"] += "mechopt report DIR --trial N adds another."
+        notes["pictures"] += "To add another: mechopt report DIR --trial N."
     if results.sweep and results.summary and len(results.summary.feasible_sample) < results.sweep.feasible:
         notes["maps"] = f"Thinned: means are of {len(results.summary.feasible_sample):,} feasible points, drawn at "
         notes["maps"] += "random. Counts are of all points. "

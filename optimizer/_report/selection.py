@@ -81,7 +81,9 @@ def table_data(selection: Selection, stored: Designs) -> dict[str, Any]:
     patterns, pattern_of_row = np.unique(designs.violated.T, axis=0, return_inverse=True)
     limits = [
         {"name": limit.name, "relative": limit.relative, "yesOrNo": limit.yes_or_no, "values": _packed(margins)}
-        for limit, margins in zip(limits_of(stored), designs.margins, strict=True)
+        for limit, margins in sorted(
+            zip(limits_of(stored), designs.margins, strict=True), key=lambda pair: pair[0].is_condition
+        )
         if not is_implied(limit.name, schema)
     ]
     return {

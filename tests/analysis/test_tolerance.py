@@ -73,7 +73,8 @@ def test_an_error_stops_at_the_parameters_limit():
 
 def test_tolerances_added_after_a_run_apply_to_its_best_design_or_a_named_one(tmp_path):
     study = tmp_path / "s.toml"
-    text = f'model = "{MODEL}"\n[parameters]\nshaft = [19.9, 20, 20.1]\n[goal]\nminimize = "gap"\nrequire = "gap >= 0.39"\n'
+    text = f'model = "{MODEL}"\n[parameters]\nshaft = [19.9, 20, 20.1]\n'
+    text += '[goal]\nminimize = "gap"\nrequire = "gap >= 0.39"\n'
     study.write_text(text + "[tolerances]\nspacer = { sigma = 0.1 }\n")
     assert "Call `mechopt run` first" in cli("tolerance", study, cwd=tmp_path).stderr
     assert not (tmp_path / "results").exists()

@@ -1,4 +1,4 @@
-"""Output folders with known designs, stored as a run stores them, without the seconds that a search takes to compile."""
+"""Output folders with known designs, stored as a run stores them, without waiting for a search to compile."""
 
 import contextlib
 import itertools

@@ -9,7 +9,9 @@ function firstAxes() {
   if (objectives.length > 1) return objectives.slice(0, 2);
   const moving = plotted.filter((column) => column.varies);
   const y = objectives[0] ?? moving.find((column) => column.role === "output") ?? moving[1] ?? plotted[0];
-  return [moving.find((column) => column !== y) ?? plotted.find((column) => column !== y) ?? y, y];
+  const others = moving.filter((column) => column !== y);
+  const manyValued = others.find((column) => column.role === "varied" && new Set(column.values).size > 8);
+  return [manyValued ?? others[0] ?? plotted.find((column) => column !== y) ?? y, y];
 }
 
 // A few wild designs must not squeeze the good ones into a corner. The plot's reset button shows them all.

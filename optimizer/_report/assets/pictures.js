@@ -40,10 +40,11 @@ function showChart(card, layers) {
   if (at?.every(Boolean)) {
     traces.unshift(dotsTrace("designs", allRows.slice(0, data.listed), ...at, { color: palette.muted, size: 5 }));
   }
-  const shapes = layers.flatMap(({ picture, colour }, place) =>
+  const sameShading = layers.every(({ picture }) => JSON.stringify(picture.shaded) === JSON.stringify(chart.shaded));
+  const shapes = (sameShading ? layers.slice(0, 1) : layers).flatMap(({ picture, colour }, place) =>
     picture.shaded.map(([label, x0, x1]) => ({
       ...{ type: "rect", x0, x1, yref: "paper", y0: 0, y1: 1, layer: "below", line: { width: 0 } },
-      fillcolor: `${layers.length > 1 ? colour : palette.muted}1c`,
+      fillcolor: `${sameShading ? palette.muted : colour}1c`,
       label: { text: place ? "" : plain(label), textposition: "top center", font: { color: palette.muted } },
     })),
   );

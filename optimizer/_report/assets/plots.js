@@ -10,6 +10,7 @@ const AXIS = {
   zerolinecolor: palette.rule,
   linecolor: palette.rule,
   exponentformat: "e",
+  minorloglabels: "complete",
   title: { standoff: 8 },
 };
 const TEMPLATE = {

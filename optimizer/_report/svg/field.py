@@ -17,7 +17,20 @@ _LEFT, _TOP, _WIDEST, _TALLEST = 76, 46, WIDTH - 76 - 104, 400
 _SHORTEST_KEY = 140
 _MOST_BANDS = 16
 # They must stand out from blue, cream and orange alike.
-_LINE_COLOURS = (INK, "#7b1fa2", "#00695c", LIMIT, MUTED)
+_LINE_COLOURS = (
+    INK,
+    "#7b1fa2",
+    "#00695c",
+    LIMIT,
+    "#0d2fd1",
+    "#e0189a",
+    "#2f9e00",
+    "#6d4108",
+    "#00a3b4",
+    "#8a8a00",
+    MUTED,
+    "#ff3d00",
+)
 
 
 def field_svg(field: Field) -> str:
