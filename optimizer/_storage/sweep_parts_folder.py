@@ -35,17 +35,17 @@ _CHOICES = {"method": "sweep.method", "points": "sweep.points", "seed": "sweep.s
 
 def plan_of(problem: Problem, points: Points, keep: str) -> SweepPlan:
     columns = to_table(Designs.none(problem.schema)).column_names
-    size = part_size(points.count, point_cost(problem))
+    size = part_size(points.count, point_cost(problem), guessed=bool(problem.study.model.sources))
     plan = SweepPlan(points.method, points.count, points.seed, keep, size, columns, "")
     stored = snapshot(problem.study)
     tables = {name: table["columns"] for name, table in stored["data"].items()}
-    same_problem = [stored.get(section) for section in ("model", "parameters", "goal", "tolerances")]
+    same_problem = [stored.get(section) for section in ("model", "sources", "parameters", "goal", "tolerances")]
     described = json.dumps([dataclasses.asdict(plan), same_problem, tables], sort_keys=True)
     return dataclasses.replace(plan, identity=hashlib.sha256(described.encode()).hexdigest()[:32])
 
 
 def check_plan(folder: Path, plan: SweepPlan) -> SweepPlan | None:
-    """Return the plan of the sweep that the folder holds, if any, and refuse one of other points. Nothing is written."""
+    """Return the plan of the folder's sweep, if any, and refuse one of other points. Nothing is written."""
     directory = folder / files.SWEEP
     # Looked for before the plan, which another process would have written first.
     has_parts = any(directory.glob("*.parquet"))

@@ -3,11 +3,13 @@
 import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from time import perf_counter
 
 import numpy as np
 
 from kernels.jit import Integers
 from optimizer._study.designs import Designs
+from optimizer._study.made_parts import common_part_count
 from optimizer._study.problem import Problem
 from optimizer._sweep.points import Points
 
@@ -16,7 +18,9 @@ _PART_SECONDS = 5.0  # what a killed worker loses
 _FEWEST_PARTS = 64  # so that even a small sweep is shared out evenly
 _MANY_PARTS = 20_000  # past this, parts grow: file systems and schedulers mind their number
 _LONGEST_PART_SECONDS = 300.0
-_BLOCK_SECONDS = 0.02  # between two looks at `stop`
+_PARTS_FOR_GUESS, _SHORTEST_PART_SECONDS = 1_000, 0.005
+_BLOCK_SECONDS = 0.05  # between two looks at `stop`
+_FIRST_BLOCK_SECONDS, _BLOCK_GROWTH = 2e-5, 64
 _BLOCK_CELLS = 2**18  # stays in the processor's cache
 _GROUP_CELLS = 2**21  # what a thread holds at once
 _MOST_ROWS_IN_GROUP = 2**17
@@ -24,13 +28,16 @@ _MOST_ROWS_IN_GROUP = 2**17
 
 def point_cost(problem: Problem) -> float:
     """Return the rough seconds for one point. A sweep works out `pass_rate` even if the goal does not use it."""
-    parts = max(problem.setup.errors.shape) if problem.study.tolerances else 0
+    parts = common_part_count(problem.plan.kernel) if problem.study.tolerances else 0
     return problem.plan.kernel.cost * (1 + parts)
 
 
-def part_size(points: int, cost: float) -> int:
+def part_size(points: int, cost: float, guessed: bool = False) -> int:
+    """A `guessed` cost may be far too low, so such a sweep is cut finer, down to what is still worth a file."""
     size = max(_PART_SECONDS / cost, min(points / _MANY_PARTS, _LONGEST_PART_SECONDS / cost))
-    return max(1, min(int(size), -(-points // _FEWEST_PARTS), MOST_POINTS_IN_PART))
+    if guessed:
+        size = min(size, max(points / _PARTS_FOR_GUESS, _SHORTEST_PART_SECONDS / cost))
+    return max(1, min(round(size), -(-points // _FEWEST_PARTS), MOST_POINTS_IN_PART))
 
 
 def evaluate_points(
@@ -38,12 +45,18 @@ def evaluate_points(
 ) -> Designs:
     """Return these points' designs, with the point numbers as their `trials`. Raises CancelledError on `stop`."""
     values = problem.from_unit(points.unit(numbers))
-    block = max(1, int(_BLOCK_SECONDS / point_cost(problem)))
-    tables = []
-    for first in range(0, max(1, len(numbers)), block):
+    # A built-in kernel's last digit may depend on a design's place in its batch, so its batches never go by the clock.
+    by_clock = bool(problem.study.model.sources)
+    block = max(1, int((_FIRST_BLOCK_SECONDS if by_clock else _BLOCK_SECONDS) / point_cost(problem)))
+    first, tables = 0, []
+    while first < len(numbers) or not tables:
         if stop is not None and stop.is_set():
             raise CancelledError
+        start = perf_counter()
         tables.append(problem.evaluate(values[:, first : first + block]).table)
+        first += block
+        if by_clock:
+            block = max(1, int(block * min(_BLOCK_GROWTH, _BLOCK_SECONDS / (perf_counter() - start + 1e-9))))
     return Designs(problem.schema, tables[0] if len(tables) == 1 else np.hstack(tables), numbers)
 
 

@@ -13,7 +13,6 @@ import dask
 from distributed import Client, LocalCluster
 
 from optimizer._base.errors import InputError
-from optimizer._study.spec import Study
 
 LOOPBACK = "127.0.0.1"
 # Dask always serves a page of health checks; this keeps it to this machine, on any free port.
@@ -78,14 +77,6 @@ def _connected(scheduler: Any) -> Any:
         return Client(**where, set_as_default=False, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError, TypeError, KeyError, RuntimeError) as error:
         raise InputError(f"cannot reach {scheduler} ({error}). {advice}", key="scheduler") from error
-
-
-@contextlib.contextmanager
-def queued(study: Study) -> Iterator[Any]:
-    from optimizer._workers.queues import job_cluster
-
-    with quiet(), job_cluster(study) as cluster, Client(cluster, set_as_default=False) as client:
-        yield client
 
 
 @contextlib.contextmanager

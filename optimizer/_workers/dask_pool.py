@@ -24,8 +24,9 @@ _GOES_ON = "What was finished is kept, and the same command goes on from there."
 
 
 class DaskPool:
-    def __init__(self, client: Any, parcel: Parcel) -> None:
-        self._client, self._parcel = client, parcel
+    def __init__(self, client: Any, parcel: Parcel, troubles: list[InputError]) -> None:
+        """Whoever closes the client early says why in `troubles`."""
+        self._client, self._parcel, self._troubles = client, parcel, troubles
         self._threads = sum(client.nthreads().values())
         self._open: set[Future[Any]] = set()
         self._turn = threading.Lock()
@@ -71,7 +72,7 @@ class DaskPool:
 
     async def _task(self, parcel: Parcel, function: Callable[..., Any], arguments: bytes, placing: Any) -> Any:
         if self._client.status != "running":
-            raise InputError(f"the connection to the scheduler was lost. {_GOES_ON}")
+            raise self._lost()
         name, key = function.__name__, f"{function.__name__}-{uuid.uuid4().hex}"
         placing = {**placing, "allow_other_workers": True} if placing else {}
         task = self._client.submit(remote.call, parcel, function.__module__, name, arguments, key=key, **placing)
@@ -83,13 +84,16 @@ class DaskPool:
                 f"than a job has? {_GOES_ON}"
             ) from error
         except CancelledError as error:
-            raise InputError(f"the connection to the scheduler was lost, or it dropped a task. {_GOES_ON}") from error
+            raise self._lost() from error
         except ModuleNotFoundError as error:
             raise InputError(
                 f"the cluster lacks a package ({error}). Install mechopt on scheduler and workers."
             ) from error
         finally:
             task.release()
+
+    def _lost(self) -> InputError:
+        return self._troubles[0] if self._troubles else InputError(f"the scheduler is gone. {_GOES_ON}")
 
     async def _count_workers(self) -> None:
         last_seen, said = time.monotonic(), False

@@ -25,7 +25,7 @@ class Pool(Protocol):
 
 class ThreadPool:
     def __init__(self, problem: Problem) -> None:
-        self.size = thread_count()
+        self.size = 1 if problem.plan.kernel.interpreted else thread_count()
         self._problem = problem
         self._executor = ThreadPoolExecutor(self.size, "mechopt")
 
@@ -75,11 +75,16 @@ def _dask_pool(problem: Problem, workers: int | None, scheduler: Any) -> Iterato
     from optimizer._workers.remote import parcel_of
 
     parcel = parcel_of(problem)
+    troubles: list[InputError] = []
     if workers is not None:
         connection = clusters.local(int(workers))
+    elif scheduler is not None:
+        connection = clusters.existing(scheduler)
     else:
-        connection = clusters.queued(problem.study) if scheduler is None else clusters.existing(scheduler)
-    with connection as client, contextlib.closing(DaskPool(client, parcel)) as pool:
+        from optimizer._workers.jobs import queued
+
+        connection = queued(problem.study, troubles)
+    with connection as client, contextlib.closing(DaskPool(client, parcel, troubles)) as pool:
         if workers is not None:
             pool.prepare()
         yield pool

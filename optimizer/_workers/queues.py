@@ -3,19 +3,16 @@
 import contextlib
 import re
 import shlex
-import shutil
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import dask_jobqueue
 from dask.utils import parse_bytes
 
 from optimizer._base.errors import InputError
-from optimizer._base.notices import notice
 from optimizer._study.fields import one_of, table_of, under, whole
 from optimizer._study.spec import Study
 from optimizer._workers.clusters import NO_DASHBOARD, ONE_THREAD
@@ -128,26 +125,3 @@ def job_options(queue: Queue) -> dict[str, Any]:
             *("--no-dashboard", "--dashboard-address", NO_DASHBOARD["dashboard_address"]),
         ],
     }
-
-
-@contextlib.contextmanager
-def job_cluster(study: Study) -> Iterator[Any]:
-    """Keep the study's number of jobs on the queue, replacing those that end. They are cancelled on the way out."""
-    queue = read_queue(study)
-    submit = job_class(queue).submit_command
-    if shutil.which(submit) is None:
-        cause = f"there is no {submit} on this machine. Run on the cluster, or give --workers N to stay on this one."
-        raise InputError(cause, study.source, "cluster.type")
-    with contextlib.ExitStack() as stack:
-        try:
-            kind = getattr(dask_jobqueue, _CLUSTERS[queue.type])
-            cluster = stack.enter_context(kind(scheduler_options=dict(NO_DASHBOARD), **job_options(queue)))
-            cluster.scale(jobs=queue.jobs)
-            cluster.sync(cluster._correct_state)  # waits for the submissions, so that a refusal is seen
-        except (RuntimeError, ValueError) as error:
-            # dask-jobqueue quotes the whole command, and ends with what it printed.
-            said = " ".join(str(error).rpartition("stderr:")[2].split())
-            raise InputError(f"the jobs could not be started: {said}", study.source, "cluster") from error
-        notice(f"Submitted {queue.jobs} × {queue.cores} cores with {submit}. Their logs go to {Path(queue.logs)}.")
-        cluster.adapt(minimum_jobs=queue.jobs, maximum_jobs=queue.jobs)
-        yield cluster

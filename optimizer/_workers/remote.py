@@ -1,8 +1,11 @@
 """What runs on a worker. The scheduler imports this module too, so it imports the rest only when called."""
 
+import contextlib
 import dataclasses
 import functools
+import io
 import pickle
+import sys
 import threading
 import uuid
 from collections.abc import Callable
@@ -46,12 +49,13 @@ def parcel_of(problem: "Problem") -> Parcel:
 
 def call(parcel: Parcel, module: str, name: str, arguments: bytes) -> Any:
     if parcel.version != _version():
-        raise InputError(f"a worker has mechopt {_version()}, and this is {parcel.version}. Install the same on both.")
+        raise InputError(f"a worker has {_version()}, and this is {parcel.version}. Install the same on both.")
     with _unpacking:
         if parcel.key not in _problems:
             if parcel.content is None:
                 return Unknown()
-            _problems[parcel.key] = _unpacked(parcel.content)
+            with contextlib.redirect_stderr(io.StringIO()):  # the client has given the same notices
+                _problems[parcel.key] = _unpacked(parcel.content)
             for key in list(_problems)[:-_PROBLEMS_KEPT]:
                 del _problems[key]
         problem = _problems[parcel.key]
@@ -86,4 +90,4 @@ def _unpacked(content: bytes) -> "Problem":
 
 @functools.cache
 def _version() -> str:
-    return metadata.version("mechopt")
+    return f"mechopt {metadata.version('mechopt')} on Python {sys.version_info.major}.{sys.version_info.minor}"

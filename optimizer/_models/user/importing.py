@@ -84,10 +84,11 @@ class Importer:
         hidden = {name: module for name, module in list(sys.modules.items()) if self._is_namesake(name, module)}
         for name in hidden:
             del sys.modules[name]
-        before, search_path, enable_caching = set(sys.modules), list(sys.path), Dispatcher.enable_caching
+        before, enable_caching = set(sys.modules), Dispatcher.enable_caching
+        search_path = sys.path
         sys.modules.update(self._modules)
-        sys.path.insert(0, str(self._folder))
-        sys.meta_path.insert(0, self)
+        # New lists: another thread may be going through the old ones.
+        sys.path, sys.meta_path = [str(self._folder), *search_path], [self, *sys.meta_path]
         importlib.invalidate_caches()
         Dispatcher.enable_caching = lambda kernel: (
             None if is_users_file(kernel.py_func.__code__.co_filename) else enable_caching(kernel)
@@ -98,11 +99,11 @@ class Importer:
         finally:
             self._active = False
             Dispatcher.enable_caching = enable_caching
-            sys.meta_path.remove(self)
+            # A library that was imported meanwhile may have added a finder of its own.
+            sys.path, sys.meta_path = search_path, [finder for finder in sys.meta_path if finder is not self]
             added = [name for name in set(sys.modules) - before if self._is_ours(sys.modules[name])]
             self._modules.update({name: sys.modules.pop(name) for name in added})
             sys.modules.update(hidden)
-            sys.path[:] = search_path
 
     def _is_namesake(self, name: str, module: ModuleType) -> bool:
         top = name.partition(".")[0]

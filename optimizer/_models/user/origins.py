@@ -1,6 +1,7 @@
 """Which code is the user's own, and where in it something went wrong."""
 
 import functools
+import os
 import site
 import sysconfig
 import traceback
@@ -39,8 +40,8 @@ def is_users_module(module: object) -> bool:
 
 def shown(file: str | Path) -> str:
     """Return a path as the user would type it."""
-    path = Path(file)
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    path, here = Path(os.path.abspath(file)), Path.cwd()
+    return str(path.relative_to(here) if path.is_relative_to(here) and here != here.parent else path)
 
 
 def raised(error: BaseException, file: str, occasion: str) -> InputError:

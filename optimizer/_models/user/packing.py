@@ -3,13 +3,18 @@
 import atexit
 import contextlib
 import dis
+import io
+import marshal
 import pickle
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from types import CodeType
 from typing import Any
+
+import cloudpickle
 
 from optimizer._base.errors import InputError
 from optimizer._models.contract import Model
@@ -18,16 +23,22 @@ from optimizer._models.user.origins import is_users_module, shown
 from optimizer._models.user.reach import Reach, code_objects
 
 
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):  # cloudpickle would drop the file's name, which messages need
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
 def packed(model: Model) -> bytes:
     """Pickle the function with all that it reaches, such as a table that its file loaded; or else its files' text."""
-    import cloudpickle
-
     origin = ORIGINS[model.kernel]
     if origin.file is None or not _imports_own_files(origin.function, model):
         try:
-            with _users_modules_by_value(cloudpickle):
+            with _users_modules_by_value():
                 parts = (origin.function, origin.interface, model.name, model.summary, model.sources)
-                return cloudpickle.dumps((assembled, parts))
+                _Pickler(content := io.BytesIO()).dump((assembled, parts))
+                return content.getvalue()
         except Exception as error:  # an open file, a lock, a C library
             if origin.file is None:
                 raise InputError(
@@ -52,7 +63,7 @@ def _imports_own_files(function: Any, model: Model) -> bool:
 
 
 @contextlib.contextmanager
-def _users_modules_by_value(cloudpickle: Any) -> Iterator[None]:
+def _users_modules_by_value() -> Iterator[None]:
     """Have the user's classes sent whole, and not as names that a worker would have to import."""
     registered = cloudpickle.list_registry_pickle_by_value()
     with contextlib.ExitStack() as stack:

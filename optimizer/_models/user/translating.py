@@ -1,8 +1,9 @@
 """A user's function as a kernel: compiled and cached if Numba can, and otherwise run as Python after a warning."""
 
+import contextlib
 import functools
 import hashlib
-import re
+import os
 import sys
 import uuid
 import warnings
@@ -11,10 +12,11 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
+import numba
 import numpy as np
 from numba import types
 
-from optimizer._base.compiling import cached, entry
+from optimizer._base.compiling import cache_folder, cached, entry
 from optimizer._base.errors import InputError
 from optimizer._base.notices import notice_once
 from optimizer._models.batch import BATCH_SIGNATURE
@@ -23,32 +25,25 @@ from optimizer._models.user.copying import Copier, was_jitted
 from optimizer._models.user.guarding import guarded
 from optimizer._models.user.interpreting import Interpreter
 from optimizer._models.user.looping import batch_kernel
-from optimizer._models.user.origins import is_users_file, shown
 from optimizer._models.user.reach import Reach
+from optimizer._models.user.refusals import refusal
 from optimizer._models.user.signature import FINITE_OUTPUTS
 
 _COMPILED_COST, _PYTHON_COST = 5e-8, 2e-5  # seconds a design
 _PASSED = {float: types.float64, int: types.int64, bool: types.boolean}
-_PLACES = (re.compile(r'File "([^"]+)", line (\d+)'), re.compile(r"(?:Raised from| at) (.+?) \((\d+)\)"))
-_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-_PREAMBLE = ("Failed in ", "During:", "File ")
 
-# By fingerprint: the kernel, or why there is none.
-_translated: dict[str, Any] = {}
+_kernels: dict[str, Any] = {}  # by fingerprint
 
 
 def kernel_for(interpreter: Interpreter) -> Kernel:
     function, interface = interpreter.function, interpreter.interface
     reach = Reach(function)
     described = (reach.fingerprint, interface.arguments, len(interface.outputs), _own_digest())
-    # What cannot be described may have changed, so it is never taken from the cache.
-    fingerprint = hashlib.sha256(repr(described).encode()).hexdigest()[:32] if reach.known else uuid.uuid4().hex
-    if fingerprint not in _translated:
-        _translated[fingerprint] = _translate(interpreter, fingerprint)
-    evaluate = _translated[fingerprint]
-    interpreter.compiled = not isinstance(evaluate, Exception)
-    if not interpreter.compiled:
-        notice_once(_refusal(evaluate, interpreter.function))
+    # What cannot be described may have changed, so its machine code is never taken from the cache.
+    fingerprint = _digest(described) if reach.known else uuid.uuid4().hex
+    evaluate = _kernels.get(fingerprint) or _compiled_or_refused(interpreter, reach, fingerprint, _digest(described))
+    interpreter.compiled = evaluate is not None
+    if evaluate is None:
         interpreter.quicker = _with_compiled_helpers(function, fingerprint)
         evaluate = _python_kernel()
     constants = np.array([float(interpreter.number)])
@@ -62,6 +57,30 @@ def kernel_for(interpreter: Interpreter) -> Kernel:
         constants,
         interpreted=not interpreter.compiled,
     )
+
+
+def _compiled_or_refused(interpreter: Interpreter, reach: Reach, fingerprint: str, description: str) -> Any:
+    """Return the kernel, or warn and return None. A refusal is cached too: it takes as long as compiling."""
+    codes = [function.__code__ for function in reach.functions]
+    places = [(code.co_filename, code.co_qualname, code.co_firstlineno, code.co_linetable) for code in codes]
+    note = cache_folder() / f"{_digest((description, places, numba.__version__, os.getcwd()))}.refusal"
+    with contextlib.suppress(OSError, ValueError):
+        if (warning := note.read_text(encoding="utf-8")).endswith("\n"):  # else it was cut off
+            notice_once(warning.rstrip())
+            return None
+    result = _translate(interpreter, fingerprint)
+    if not isinstance(result, Exception):
+        return _kernels.setdefault(fingerprint, result)
+    notice_once(warning := refusal(result, interpreter.function))
+    if not isinstance(result, MemoryError | OSError):
+        with contextlib.suppress(OSError, ValueError):
+            note.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+            note.write_text(f"{warning}\n", encoding="utf-8")
+    return None
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode(errors="backslashreplace")).hexdigest()[:32]
 
 
 @functools.cache
@@ -159,19 +178,3 @@ def _with_compiled_helpers(function: Any, fingerprint: str) -> Any:
 
     copy = Copier(finish).copy(function)
     return copy if helpers else None
-
-
-def _refusal(error: Exception, function: FunctionType) -> str:
-    """Return the warning for a function that does not compile: the line at fault, and Numba's reason."""
-    text = _COLOUR.sub("", str(error))
-    places = sorted((found.start(), *found.groups()) for pattern in _PLACES for found in pattern.finditer(text))
-    own = [(file, line) for _, file, line in places if is_users_file(file) and file != "<string>"]
-    file, line = own[0] if own else (function.__code__.co_filename, function.__code__.co_firstlineno)
-    reasons = [part.strip() for part in text.splitlines() if part.strip() and not part.startswith(_PREAMBLE)]
-    reason = reasons[0].partition(". Raised from")[0].rstrip(".:") if reasons else type(error).__name__
-    if places and not own and function.__code__.co_filename != "<string>":  # the fault lies in unpacking its result
-        reason = "it does not return a tuple of numbers"
-    return (
-        f"Warning: {shown(file)}: line {line}: Numba cannot compile this ({reason:.200}), "
-        f"so {function.__name__} runs as Python, which is much slower."
-    )
