@@ -22,7 +22,7 @@ from kernels.linkages.plane import (
     scaled,
     transmission_margin,
 )
-from kernels.linkages.targets import HEAD, TARGET, angle_error, target_table
+from kernels.linkages.targets import EXACT, HEAD, TARGET, angle_error, target_table
 
 # The rows from `crank_share` on are the variables of a synthesis: see `four_bar_shape` and `four_bar_synthesis`.
 IN = rows(
@@ -192,8 +192,10 @@ def score(design: Floats, constants: Floats, table: Floats, poses: Floats, outpu
     """Write the errors, given the pose at each target. The poses of the function's targets are overwritten."""
     points, pairs = int(constants[HEAD.points]), int(constants[HEAD.pairs])
     if points:
-        outputs[OUT.path_error, column], worst = path_error(design, poses, table, points)
-        outputs[OUT.path_deviation, column] = math.sqrt(worst)
+        total, worst = path_error(design, poses, table, points)
+        exact = total < (EXACT * design[IN.crank]) ** 2
+        outputs[OUT.path_error, column] = 0.0 if exact else total
+        outputs[OUT.path_deviation, column] = 0.0 if exact else math.sqrt(worst)
     for at in range(points, points + pairs):
         poses[POSE.coupler_x, at] += poses[POSE.crank_x, at] - design[IN.frame]
         poses[POSE.coupler_y, at] += poses[POSE.crank_y, at]

@@ -13,9 +13,11 @@ from kernels.linkages import four_bar, four_bar_untimed
 from kernels.linkages.four_bar import IN, MARGIN, take
 from kernels.linkages.four_bar_fit import DIMENSIONS, LINKS, shape_links
 from kernels.linkages.four_bar_polish import ERROR, Bench, new_bench, polish, pose_and_place
-from kernels.linkages.four_bar_untimed import JOINTS, meeting_angles
+from kernels.linkages.four_bar_untimed import JOINTS, fill_joints
 from kernels.linkages.joints import new_state
+from kernels.linkages.ordering import nearest_in_order
 from kernels.linkages.plane import DEGREE, TURN
+from kernels.linkages.survey import survey
 from kernels.linkages.targets import HEAD, TARGET, after_targets
 
 # Which errors the goal uses; the path's size; `place`'s reach; whether the goal cares for the transmission angle.
@@ -140,7 +142,9 @@ def refine_untimed(parameters: Floats, constants: Floats, outputs: Floats, margi
     state = new_state(joints)
     for column in range(parameters.shape[1]):
         if _open(bench, plan, parameters, column, np.bool_(True))[0] and margins[MARGIN.crank_turns, column] <= 0.0:
-            meeting_angles(bench.design, bench.table, joints, state, bench.angles)
+            fill_joints(bench.design, joints)
+            samples, _, _ = survey(joints, state)
+            nearest_in_order(joints, state, samples, bench.table, bench.design[IN.direction], bench.angles)
             polish(
                 bench,
                 plan[PLAN.size],

@@ -19,8 +19,8 @@ JOINTS[3:, JOINT.a], JOINTS[3:, JOINT.b] = (2, 2), (1, 3)
 
 
 @internal
-def meeting_angles(design: Floats, table: Floats, joints: Floats, state: Floats, angles: Floats) -> None:
-    """Find the crank angle at each target of the path. `joints` is a copy of JOINTS, and `state` is scratch."""
+def fill_joints(design: Floats, joints: Floats) -> None:
+    """Write a design into a copy of JOINTS."""
     heading = phasor(DEGREE * design[IN.frame_angle])
     joints[0, JOINT.p], joints[0, JOINT.q] = design[IN.pivot_x], design[IN.pivot_y]
     joints[1, JOINT.p] = design[IN.pivot_x] + design[IN.frame] * heading.real
@@ -29,7 +29,6 @@ def meeting_angles(design: Floats, table: Floats, joints: Floats, state: Floats,
     joints[3, JOINT.p], joints[3, JOINT.q] = design[IN.coupler], design[IN.rocker]
     joints[3, JOINT.side] = design[IN.branch]
     joints[4, JOINT.p], joints[4, JOINT.q] = design[IN.point_along], design[IN.point_across]
-    nearest_in_order(joints, state, survey(joints, state)[0], table, design[IN.direction], angles)
 
 
 @compiled
@@ -42,7 +41,8 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
         take(parameters, column, design)
         if not describe(design, constants[HEAD.clockwise], outputs, margins, column):
             continue
-        meeting_angles(design, table, joints, state, angles)
+        fill_joints(design, joints)
+        nearest_in_order(joints, state, survey(joints, state)[0], table, design[IN.direction], angles)
         if math.isnan(design[IN.start_angle]):
             parameters[IN.start_angle, column] = design[IN.start_angle] = (angles[0] / DEGREE) % 360.0
             describe(design, constants[HEAD.clockwise], outputs, margins, column)

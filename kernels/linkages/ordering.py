@@ -18,6 +18,7 @@ NEAREST_PER_TARGET = 6
 NEAREST_STEPS = 3
 MAX_SETTLING_STEPS = 60
 LONGEST_STEP = 2.0 * DEGREE
+SETTLED = 1e-9  # rad; so short a step is taken on trust
 
 
 @internal
@@ -185,7 +186,8 @@ def nearest_in_order(joints: Floats, state: Floats, samples: int, table: Floats,
         for target in range(targets):
             trial[target] = sense * trial[target] - angles[target]
             longest = max(longest, abs(trial[target]))
-        if longest < 1e-9:
-            return
         for target in range(targets):
-            trial[target] = angles[target] + trial[target] * min(1.0, LONGEST_STEP / (caution * longest))
+            trial[target] = angles[target] + trial[target] * min(1.0, LONGEST_STEP / (caution * longest + 1e-300))
+            angles[target] = trial[target] if longest < SETTLED else angles[target]
+        if longest < SETTLED:
+            return

@@ -1,7 +1,5 @@
 """The points and angles that a linkage should meet. They open the constants of `four_bar` and `linkage`."""
 
-import math
-
 from kernels.jit import Floats, inlined, internal, rows
 from kernels.linkages.plane import DEGREE, bearing, wrapped
 
@@ -10,6 +8,8 @@ HEAD = rows("points pairs untimed tilted clockwise")
 HEAD_SIZE = 5
 TARGET = rows("angle cos sin x y wanted")  # the crank's angle from the start; the point; the tilt or output in rad
 TARGET_ROWS = 6
+# A miss below this share of the links, or in rad, counts as 0. A search would otherwise go on chasing rounding errors.
+EXACT = 1e-10
 
 
 @inlined
@@ -32,4 +32,5 @@ def angle_error(run: Floats, rise: Floats, table: Floats, first: int, count: int
         error = wrapped(bearing(complex(run[target], rise[target])) - table[TARGET.wanted, target] - origin)
         total += error
         squares += error * error
-    return math.fabs(squares - total * total / count) / DEGREE**2
+    spread = squares - total * total / count
+    return 0.0 if spread < EXACT**2 else spread / DEGREE**2

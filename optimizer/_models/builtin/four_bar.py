@@ -77,7 +77,7 @@ FOUR_BAR = Model(
         row_names(four_bar.IN),
         row_names(four_bar.OUT),
         row_names(four_bar.MARGIN),
-        cost=2.5e-7,
+        cost=5e-7,
         constants=shared.target_constants({}),
     ),
     tables=shared.TABLES,

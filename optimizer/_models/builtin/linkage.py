@@ -52,7 +52,7 @@ def _bind(model: Model) -> Model:
         parameters=rows,
         outputs=(*row_names(linkage.OUT), *(output.name for output in of_joints)),
         constants=np.concatenate([shared.target_constants(model.data), _description(joints, rows)]),
-        cost=len(joints) * (1.5e-6 + 5e-9 * targets) + untimed * (1e-5 + 5e-6 * targets),
+        cost=len(joints) * (2e-6 + 5e-9 * targets) + untimed * (1e-5 + 5e-6 * targets),
     )
     common = (shared.UNTIMED_START_ANGLE, shared.DIRECTION, shared.TRANSMISSION_LIMIT) if untimed else model.parameters
     return dataclasses.replace(model, parameters=(*own, *common), outputs=outputs, kernel=kernel)

@@ -16,8 +16,8 @@ _PARENTS = {"ground": "", "crank": "a", "point": "ab", "rrr": "ab", "rrp": "abc"
 _LENGTHS = {"rrr": "pq", "rrp": "p"}  # those that must be above 0
 
 
-def _cell(name: str, meaning: str, text: bool = True) -> Column:
-    return Column(name, meaning, text=text, optional=True, sparse=True)
+def _cell(name: str, meaning: str, unit: str = "", text: bool = True) -> Column:
+    return Column(name, meaning, unit, text=text, optional=True, sparse=True)
 
 
 JOINTS = TableSpec(
@@ -27,7 +27,7 @@ JOINTS = TableSpec(
         Column("name", "the joint's name, which starts the names of its outputs", text=True),
         Column("kind", ", ".join(KINDS), text=True),
         *(_cell(name, "an earlier joint") for name in "abc"),
-        *(_cell(name, "a number, or an expression whose names become parameters; 0 if empty") for name in "pq"),
+        *(_cell(name, "a number, or an expression whose names become parameters; 0 if empty", "mm") for name in "pq"),
         _cell("side", "1 or -1: which of a dyad's two solutions; 1 if empty", text=False),
     ),
     required=True,

@@ -40,7 +40,7 @@ SLIDER_CRANK = Model(
         row_names(slider_crank.IN),
         row_names(slider_crank.OUT),
         row_names(slider_crank.MARGIN),
-        cost=1.5e-6,
+        cost=2.5e-6,
     ),
     draw=draw,
 )
