@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, compiled, inlined, internal, rows
+from kernels.jit import Floats, compiled, inlined, rows
+from kernels.linking import part
 from kernels.polynomial_trig import arctangent, sine
 
 IN = rows("ratio pin_offset tolerance")
@@ -40,7 +41,7 @@ def _lever(phase: float, reach: float, step: float) -> tuple[float, float]:
     return step * phase - arctangent(across, along), slope
 
 
-@internal
+@part
 def _start(block: Floats) -> None:
     """Find the reversal, and give each of the three roots its level and a first guess on the right branch."""
     for lane in range(LANES):
@@ -49,7 +50,7 @@ def _start(block: Floats) -> None:
         looped = offset > 1.0
         rise = (offset - 1.0) * (1.0 + reach) if looped else 0.0
         tangent = 2.0 * arctangent(math.sqrt(rise), math.sqrt((offset + 1.0) * (1.0 - reach)))
-        wobble = max(-_lever(tangent, reach, step)[0], 0.0)
+        wobble = max(0.0 - _lever(tangent, reach, step)[0], 0.0)
         # A small loop is a cubic, with its roots at √3 and 2 times the reversal's phase.
         share = tangent / math.pi
         dwell = tangent * math.sqrt(3.0 / (1.0 + 2.0 * share * share))
@@ -80,7 +81,7 @@ def newton_step(block: Floats) -> int:
     return moving
 
 
-@internal
+@part
 def _peak_acceleration(ratio: float, reach: float) -> float:
     """Return the largest |φ″| per radian² of the carrier. It lies at cos θ = (C − √(C² + 8D²)) / 2D."""
     c, d, gap = 1.0 + reach * reach, 2.0 * reach, (1.0 - reach) ** 2

@@ -4,13 +4,29 @@ Every test here errs towards keeping a box, by more than the slack that the cond
 """
 
 import math
+from typing import NamedTuple
 
 from kernels.gears.layout import COAXIAL_SLACK, DEDENDUM, IN, OUT, RIM
 from kernels.gears.teeth import assembles, planet_rows, stage_ratio, train_terms
 from kernels.jit import Floats, compiled, inlined
+from kernels.linking import part
 
 SAFETY = 1e-7
-ROUNDING = 1e-15
+ROUNDING = 2e-15
+
+
+class Terms(NamedTuple):
+    """What the screens need of a box's angles and planets. Radii are per tooth, in modules."""
+
+    pitch_least: float
+    pitch_most: float
+    base_least: float
+    base_most: float
+    narrow: float  # the cosine of the least working angle
+    wide: float  # and of the greatest
+    slope: float  # the least rise of a shift sum per module of centre distance
+    undercut: float  # how far the least shift falls per tooth, at most
+    chord: float  # between two planets, over the centre distance
 
 
 @inlined
@@ -21,7 +37,7 @@ def _shift_limits(low: Floats, high: Floats, row: int, box: int) -> tuple[float,
     return max(least, low[row, box]), min(most, high[row, box])
 
 
-@compiled
+@inlined
 def _bound_ratio(low: Floats, high: Floats, sides: Floats, box: int) -> tuple[float, float]:
     count = len(sides)
     differential = sides[count - 2] == sides[count - 1]
@@ -43,7 +59,7 @@ def _bound_ratio(low: Floats, high: Floats, sides: Floats, box: int) -> tuple[fl
     return min(least * smallest, least * largest), max(most * smallest, most * largest)
 
 
-@compiled
+@inlined
 def _bound_t(low: Floats, high: Floats, sides: Floats, box: int, one: int, other: int) -> tuple[float, float]:
     """Bound the first mesh's base distance over the second's, where both are above 0."""
     planet, module, _ = planet_rows(low, box, other == len(sides) - 1)
@@ -69,9 +85,8 @@ def _bound_t(low: Floats, high: Floats, sides: Floats, box: int, one: int, other
     return least, most
 
 
-@compiled
-def _angle_terms(low: Floats, high: Floats, box: int) -> tuple[float, float, float, float, float, float, float, float]:
-    """Return what the screens need of a box's angles. A `base` is a base radius per tooth, and `pitch` a pitch radius."""
+@part
+def _angle_terms(low: Floats, high: Floats, box: int) -> Terms:
     pitch_least = 0.5 / math.cos(math.radians(low[IN.helix_angle, box]))
     pitch_most = 0.5 / math.cos(math.radians(high[IN.helix_angle, box]))
     tan_least = math.tan(math.radians(low[IN.pressure_angle, box]))
@@ -80,18 +95,19 @@ def _angle_terms(low: Floats, high: Floats, box: int) -> tuple[float, float, flo
     base_most = 0.5 / math.sqrt(0.25 / pitch_most**2 + tan_least**2)
     flattest = math.radians(max(low[IN.min_working_angle, box] - SAFETY, 0.0))
     steepest = math.radians(high[IN.max_working_angle, box] + SAFETY)
+    sine = math.sin(math.atan(2.0 * tan_most * pitch_most))
     # The shift sum rises by sin αw / sin αt per module of centre distance.
-    slope = min(math.sin(flattest) / math.sin(math.atan(2.0 * tan_most * pitch_most)), 1.0)
+    slope = min(math.sin(flattest) / sine, 1.0)
     chord = 2.0 * math.sin(math.pi / low[IN.planets, box]) if low[IN.planets, box] > 1.0 else math.inf
     narrow, wide = math.cos(flattest) * (1.0 + SAFETY), math.cos(steepest) * (1.0 - SAFETY)
-    return pitch_least, pitch_most, base_least, base_most, narrow, wide, slope, chord
+    return Terms(pitch_least, pitch_most, base_least, base_most, narrow, wide, slope, pitch_most * sine**2, chord)
 
 
-@compiled
-def _screen(low: Floats, high: Floats, sides: Floats, box: int, terms: tuple[float, ...]) -> float:
+@inlined
+def _screen(low: Floats, high: Floats, sides: Floats, box: int, terms: Terms) -> float:
     """Return the least outer diameter of a feasible design in the box, or NaN if none has a centre distance that suits
     every mesh's angles and shifts and leaves room between the planets."""
-    pitch_least, pitch_most, base_least, base_most, narrow, wide, slope, chord = terms
+    pitch_least, pitch_most, base_least, base_most, narrow, wide, slope, undercut, chord = terms
     given = not math.isnan(low[IN.centre_distance, box])
     least, most = (low[IN.centre_distance, box], high[IN.centre_distance, box]) if given else (0.0, math.inf)
     planet_size = outer = 0.0
@@ -101,6 +117,9 @@ def _screen(low: Floats, high: Floats, sides: Floats, box: int, terms: tuple[flo
         teeth = high[IN.central_1 + number, box] + (high[planet, box] if side > 0.0 else -low[planet, box])
         central_least, central_most = _shift_limits(low, high, IN.x_central_1 + number, box)
         planet_least, planet_most = _shift_limits(low, high, x_planet, box)
+        planet_least = max(planet_least, 1.0 - high[planet, box] * undercut - SAFETY)
+        if side > 0.0:
+            central_least = max(central_least, 1.0 - high[IN.central_1 + number, box] * undercut - SAFETY)
         if teeth <= 0.0 or central_least > central_most or planet_least > planet_most:
             return math.nan
         sum_least = central_least + (planet_least if side > 0.0 else -planet_most) - COAXIAL_SLACK
@@ -109,7 +128,13 @@ def _screen(low: Floats, high: Floats, sides: Floats, box: int, terms: tuple[flo
         farthest = min(teeth * base_most / wide, teeth * pitch_most + sum_most)
         least = max(least, low[module, box] * max(fewest * base_least / narrow, nearest))
         most = min(most, high[module, box] * farthest)
+        # A planet's tip is its full height if no sun cuts it, and set by the sun's root if just one does.
         size = 2.0 * base_least * low[planet, box]
+        if side < 0.0 and (sides[0] < 0.0 or planet == IN.planet2):
+            size = max(size, 2.0 * (low[planet, box] * pitch_least + 1.0 + planet_least))
+        elif side > 0.0 and chord < 2.0 and (sides[1] < 0.0 or not math.isnan(low[IN.planet2, box])):
+            root = high[IN.central_1 + number, box] * pitch_most + central_most - 1.0 + COAXIAL_SLACK + SAFETY
+            most = min(most, high[module, box] * (2.0 * root - low[IN.min_gap, box]) / (2.0 - chord))
         least = max(least, low[module, box] * (size + low[IN.min_gap, box] - SAFETY) / chord)
         planet_size = max(planet_size, low[module, box] * size)
         if side < 0.0:
@@ -128,15 +153,17 @@ def _same(values: Floats, row: int, box: int) -> bool:
 @compiled
 def bound(low: Floats, high: Floats, sides: Floats, output_low: Floats, output_high: Floats, possible: Floats) -> None:
     count = len(sides)
-    terms = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    terms = Terms(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for box in range(low.shape[1]):
         known = box > 0 and _same(low, IN.min_working_angle, box) and _same(high, IN.max_working_angle, box)
         for row in (IN.planets, IN.pressure_angle, IN.helix_angle):
             known = known and _same(low, row, box) and _same(high, row, box)
         if not known:
             terms = _angle_terms(low, high, box)
-        output_low[OUT.ratio, box], output_high[OUT.ratio, box] = _bound_ratio(low, high, sides, box)
-        band, fits = terms[4] / terms[5], True
+        least, most = _bound_ratio(low, high, sides, box)
+        output_low[OUT.ratio, box] = least - ROUNDING * abs(least)
+        output_high[OUT.ratio, box] = most + ROUNDING * abs(most)
+        band, fits = terms.narrow / terms.wide, True
         for other in range(1, count):
             least, most = _bound_t(low, high, sides, box, other - 1, other)
             output_low[OUT.t + other - 1, box] = least * (1.0 - ROUNDING)

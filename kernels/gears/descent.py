@@ -5,7 +5,8 @@ corner in a step or two, and shows how much a convex function could still gain, 
 """
 
 from kernels.gears.layout import LANES, Record
-from kernels.jit import inlined, internal
+from kernels.jit import inlined
+from kernels.linking import part
 
 UNKNOWN = 1e30  # the value beyond the points tried so far
 CLIFF = 1e6  # a value this high marks a point where the function does not exist; its edge is found by halving
@@ -14,7 +15,7 @@ DOUBT = 0.1  # chords are not trusted to rule out less than this share of what t
 NEAREST, FARTHEST = 0.1, 0.75  # shares of the gap between two points; a probe nearer to either would tell little
 
 
-@internal
+@part
 def lay_grid(search: Record, points: int) -> int:
     """Spread the first probes from `low` to `high`. Return how many there are: one if no lane has a choice."""
     choice = False
@@ -32,7 +33,7 @@ def _slope(rise: float, run: float) -> float:
     return rise / (run + 1e-100)
 
 
-@internal
+@part
 def _take_grid_point(search: Record) -> None:
     """Keep the best point so far, its two neighbours, and the slopes beyond those, all positive when going uphill."""
     for lane in range(LANES):
@@ -56,7 +57,7 @@ def _take_grid_point(search: Record) -> None:
         search.last_value[lane], search.earlier_value[lane] = found, last
 
 
-@internal
+@part
 def _take_probe(search: Record) -> None:
     for lane in range(LANES):
         probe, found, best, value = search.probe[lane], search.found[lane], search.best[lane], search.value[lane]
@@ -84,7 +85,7 @@ def _prospect(slope: float, beyond: float, opposite: float, known: bool) -> tupl
     return share, max(share, DOUBT) * max(opposite, DOUBT * slope if known else 0.0)
 
 
-@internal
+@part
 def _aim(search: Record, tolerance: float) -> bool:
     searching = False
     for lane in range(LANES):
@@ -106,7 +107,7 @@ def _aim(search: Record, tolerance: float) -> bool:
     return searching
 
 
-@internal
+@part
 def advance(search: Record, step: int, points: int, tolerance: float) -> bool:
     """Take in what the probes found, and set the next ones. Say whether any lane could still gain `tolerance`.
 

@@ -4,7 +4,8 @@ import math
 
 from kernels.gears.layout import IN, Record
 from kernels.gears.teeth import planet_rows
-from kernels.jit import Floats, inlined, internal
+from kernels.jit import Floats, inlined
+from kernels.linking import part
 
 MAX_NEWTON_STEPS = 100  # 5 are usual; a working angle near 0 takes up to 40
 STEEPEST = 2.0  # about the most that a margin changes per module of shift
@@ -21,7 +22,7 @@ def _load_gear(gear: Record, lane: int, teeth: float, shift: float, cos_helix: f
     gear.least_shift[lane] = 1.0 - radius * tan_transverse**2 * squared_cos
 
 
-@internal
+@part
 def load(meshes: Record, lane: int, parameters: Floats, design: int) -> None:
     tan_pressure = math.tan(math.radians(parameters[IN.pressure_angle, design]))
     tan_helix = math.tan(math.radians(parameters[IN.helix_angle, design]))
@@ -60,7 +61,7 @@ def base_distance(mesh: Record, lane: int) -> float:
     return mesh.module[lane] * (mesh.central.base[lane] + mesh.side * mesh.planet.base[lane])
 
 
-@internal
+@part
 def _implied_shift(mesh: Record, lane: int, distance: float) -> tuple[float, float]:
     """Return the planet shift that goes with the given central shift, and its slope in the centre distance."""
     base, teeth = base_distance(mesh, lane), mesh.central.teeth[lane] + mesh.side * mesh.planet.teeth[lane]
@@ -70,7 +71,7 @@ def _implied_shift(mesh: Record, lane: int, distance: float) -> tuple[float, flo
     return mesh.side * (shift_sum - mesh.central.given_shift[lane]), mesh.side * scale * tangent / distance
 
 
-@internal
+@part
 def _fit_distance(one: Record, other: Record, lane: int) -> float:
     """Return the centre distance at which two meshes agree on their planet's shift, or NaN if there is none.
 
@@ -94,7 +95,7 @@ def _fit_distance(one: Record, other: Record, lane: int) -> float:
     return math.nan
 
 
-@internal
+@part
 def fixed_distance(meshes: Record, lane: int) -> tuple[bool, float]:
     """Say whether the given shifts fix the centre distance, and return it."""
     for apart in range(len(meshes)):
@@ -112,7 +113,7 @@ def fixed_distance(meshes: Record, lane: int) -> tuple[bool, float]:
     return False, math.nan
 
 
-@internal
+@part
 def open_distance(meshes: Record, lane: int, distance: float, search: Record) -> bool:
     """Set where a lane's centre distance may lie, and say whether anything is left to choose. NaN means nowhere.
 

@@ -55,11 +55,17 @@ GEAR = np.dtype(
     align=True,
 )
 MESH = np.dtype(
-    [("central", GEAR), ("planet", GEAR), ("side", np.float64), ("any_helical", np.int64), ("any_radial", np.int64)]
-    + _lanes("module stepped tan_pressure per_sine involute tan_helix per_pitch")
-    + _lanes("min_angle max_angle min_shift max_shift min_contact min_thickness min_gap spacing radial")
-    + _lanes("distance line angle working_involute shift_sum")  # set by the centre distance
-    + _lanes(f"contact_start contact_ratio {_TOOTH_LIMITS} worst"),
+    [
+        ("central", GEAR),
+        ("planet", GEAR),
+        *_lanes("module stepped tan_pressure per_sine involute tan_helix per_pitch"),
+        *_lanes("min_angle max_angle min_shift max_shift min_contact min_thickness min_gap spacing radial"),
+        *_lanes("distance line angle working_involute shift_sum"),  # set by the centre distance
+        *_lanes(f"contact_start contact_ratio {_TOOTH_LIMITS} worst"),
+        ("side", np.float64),
+        ("any_helical", np.int64),
+        ("any_radial", np.int64),
+    ],
     align=True,
 )
 # A search for the least value along one variable. It tries `probe`, and is told what it `found` there.

@@ -7,7 +7,8 @@ balance of torques.
 import math
 
 from kernels.gears.layout import DEDENDUM, FIRST_PLANET, IN, OUT, Record
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
+from kernels.linking import part
 from kernels.polynomial_trig import arctangent, sine
 
 MAX_NEWTON_STEPS = 30  # 4 are usual
@@ -15,7 +16,7 @@ ROOT_3 = math.sqrt(3.0)
 STEEPEST_HELIX = 30.0  # degrees; a steeper one relieves the root no further
 
 
-@internal
+@part
 def _root_factor(mesh: Record, gear: Record, lane: int, squared_cos_base: float) -> float:
     """Return YF·YS of an external gear, loaded at the outer point of single contact. NaN if it has no 30° tangent."""
     tan, shift = mesh.tan_pressure[lane], gear.shift[lane]
@@ -49,7 +50,7 @@ def _root_factor(mesh: Record, gear: Record, lane: int, squared_cos_base: float)
     return 6.0 * arm * cos_slant / (chord * chord * cos) * notch
 
 
-@internal
+@part
 def _sliding(mesh: Record, lane: int) -> float:
     """Return the largest specific sliding, or NaN if contact reaches a base circle."""
     start, end, line = mesh.contact_start[lane], mesh.planet.roll[lane], mesh.line[lane]
@@ -60,7 +61,7 @@ def _sliding(mesh: Record, lane: int) -> float:
     return max(at_start, 1.0 / at_start, at_end, 1.0 / at_end) - 1.0
 
 
-@internal
+@part
 def rate_mesh(
     mesh: Record, number: int, lane: int, torque: float, parameters: Floats, outputs: Floats, design: int
 ) -> float:
@@ -97,7 +98,7 @@ def rate_mesh(
     return loss + sliding + contact + sun_root + planet_root
 
 
-@internal
+@part
 def efficiency(k: float, step_up: float, first: float, second: float, third: float, differential: bool) -> float:
     """Return a train's efficiency from its meshes'. `step_up` is a Wolfrom drive's ring over its sun, and else 0."""
     if not differential:

@@ -8,13 +8,14 @@ import math
 
 from kernels.gears.descent import CLIFF
 from kernels.gears.layout import LANES, Record
-from kernels.jit import inlined, internal
+from kernels.jit import inlined
+from kernels.linking import part
 from kernels.polynomial_trig import arctangent
 
 TEN_DEGREES = math.radians(10.0)
 
 
-@internal
+@part
 def place(mesh: Record, search: Record) -> None:
     """Set what depends on the centre distance alone. That is the search's probe, in mm."""
     central, planet, side = mesh.central, mesh.planet, mesh.side
@@ -56,7 +57,7 @@ def _clash(mesh: Record, lane: int, planet_angle: float, ring_angle: float) -> f
     return 2.0 * (ring_travel - planet.teeth[lane] * (planet_angle + planet.involute[lane] - working))
 
 
-@internal
+@part
 def shape(mesh: Record, search: Record) -> None:
     """Set the teeth and all margins, with the planet's shift at the search's probe."""
     central, planet, side = mesh.central, mesh.planet, mesh.side

@@ -6,12 +6,13 @@ from kernels.gears.descent import CLIFF
 from kernels.gears.layout import COAXIAL_SLACK, DEDENDUM, FIRST_PLANET, IN, MARGIN, OUT, RIM, SLACK, Record
 from kernels.gears.loads import efficiency, rate_mesh
 from kernels.gears.teeth import assembles, stage_ratio, train_terms
-from kernels.jit import Floats, inlined, internal
+from kernels.jit import Floats, inlined
+from kernels.linking import part
 
 MET, BROKEN = -1.0, 1.0  # margins of conditions that are simply true or false
 
 
-@internal
+@part
 def _report_teeth(meshes: Record, lane: int, parameters: Floats, outputs: Floats, design: int) -> None:
     """Write the ratio and t, unless a ring is no larger than its planet."""
     last = len(meshes) - 1
@@ -44,7 +45,7 @@ def _report_gear(gear: Record, lane: int, side: float, module: float, outputs: F
     return root
 
 
-@internal
+@part
 def _report_geometry(
     meshes: Record, lane: int, parameters: Floats, outputs: Floats, margins: Floats, design: int
 ) -> None:
@@ -87,7 +88,7 @@ def _report_geometry(
     outputs[OUT.mass, design] = parameters[IN.density, design] * volume
 
 
-@internal
+@part
 def _report_loads(meshes: Record, lane: int, parameters: Floats, outputs: Floats, design: int) -> bool:
     """Write the stresses and losses, and say whether they all exist."""
     last, ratio, total = len(meshes) - 1, outputs[OUT.ratio, design], 0.0
@@ -116,7 +117,7 @@ def _report_loads(meshes: Record, lane: int, parameters: Floats, outputs: Floats
     return math.isfinite(total)
 
 
-@internal
+@part
 def report(
     meshes: Record, lane: int, parameters: Floats, sides: Floats, outputs: Floats, margins: Floats, design: int
 ) -> None:
@@ -142,7 +143,7 @@ def report(
         margins[MARGIN.geometry, design] = BROKEN  # limits so loose that they pass a tooth which cannot be rated
 
 
-@internal
+@part
 def write_solved(meshes: Record, lane: int, distance: float, parameters: Floats, design: int) -> None:
     for number in range(len(meshes)):
         mesh = meshes[number]

@@ -11,7 +11,7 @@ from kernels.gears.descent import advance, lay_grid
 from kernels.gears.given import CORE_SHIFT, STEEPEST
 from kernels.gears.layout import LANES, Record
 from kernels.gears.mesh import place, shape
-from kernels.jit import internal
+from kernels.linking import part
 
 FARTHEST_SHIFT = 20.0  # modules beyond its limits, to which a hopeless design's shift is followed
 LEAST_GRID = 0.5  # modules
@@ -21,7 +21,7 @@ FINER = 0.5  # the inner search's tolerance over the outer's, which takes its er
 FIRST, LAST, DISTANCE = 0, 1, 2
 
 
-@internal
+@part
 def _open_shift(meshes: Record, search: Record, of_last: bool) -> None:
     """Set where a planet gear's shift may lie at this centre distance, and cut the tips that would reach a root."""
     last, own = meshes[len(meshes) - 1], meshes[len(meshes) - 1 if of_last else 0]
@@ -57,7 +57,7 @@ def _open_shift(meshes: Record, search: Record, of_last: bool) -> None:
         search.ceiling[lane] = middle + half + FARTHEST_SHIFT if free else held
 
 
-@internal
+@part
 def solve(meshes: Record, searches: Record, distances: int, shifts: int, steps: int, tolerance: float) -> None:
     """Find each lane's least margin, from grids of so many `distances` and `shifts` and at most `steps` more.
 

@@ -3,10 +3,11 @@
 import math
 
 from kernels.gears.layout import IN
-from kernels.jit import Floats, inlined, internal
+from kernels.jit import Floats
+from kernels.linking import part
 
 
-@inlined
+@part
 def planet_rows(parameters: Floats, design: int, is_last: bool) -> tuple[int, int, int]:
     """Return the rows of a mesh's planet teeth, module and planet shift."""
     if not is_last or math.isnan(parameters[IN.planet2, design]):
@@ -14,7 +15,7 @@ def planet_rows(parameters: Floats, design: int, is_last: bool) -> tuple[int, in
     return IN.planet2, IN.module if math.isnan(parameters[IN.module2, design]) else IN.module2, IN.x_planet2
 
 
-@internal
+@part
 def train_terms(one: Floats, other: Floats, design: int, meshes: int) -> tuple[float, float]:
     """Return zA·pB and pA·zB, whose quotient is k. The first comes from `one` and the second from `other`."""
     above, below = one[IN.central_1 + meshes - 2, design], other[IN.central_1 + meshes - 1, design]
@@ -23,13 +24,13 @@ def train_terms(one: Floats, other: Floats, design: int, meshes: int) -> tuple[f
     return above * one[IN.planet2, design], below * other[IN.planet, design]
 
 
-@internal
+@part
 def stage_ratio(above: float, below: float, differential: bool) -> float:
     """Return 1 / (1 − k) or 1 + 1/k. One division of whole numbers keeps it exact, and monotonic in k."""
     return below / (below - above) if differential else (above + below) / above
 
 
-@internal
+@part
 def assembles(parameters: Floats, sides: Floats, design: int) -> bool:
     """Say whether identical planets fit at equal spacing."""
     last, planets = len(sides) - 1, int(parameters[IN.planets, design])

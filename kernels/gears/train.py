@@ -8,7 +8,8 @@ from kernels.gears.given import load, open_distance
 from kernels.gears.layout import IN, LANES, MESH, SEARCH, SLACK, Record
 from kernels.gears.reporting import report, write_solved
 from kernels.gears.shifts import DISTANCE, FIRST, LAST, solve
-from kernels.jit import Floats, compiled, internal
+from kernels.jit import Floats, compiled
+from kernels.linking import part
 
 GROSS_MISS = 1.0
 # Each pass: grid points for the centre distance and for a shift, further steps, and the margin's tolerance. A design
@@ -23,7 +24,7 @@ TAME_SHIFTS, TAME_ANGLE = (-1.0, 2.0), 30.0
 LEAST = 3  # what is chosen has a row for each search, and this one for the margin
 
 
-@internal
+@part
 def _keep_better(searches: Record, lane: int, chosen: Floats, design: int) -> float:
     """Keep a lane's result if it is the design's best so far. Return how much its search might still gain."""
     outer = searches[DISTANCE]
@@ -33,13 +34,13 @@ def _keep_better(searches: Record, lane: int, chosen: Floats, design: int) -> fl
     return max(outer.gain[lane], searches[FIRST].kept_gain[lane])
 
 
-@internal
+@part
 def _is_tame(parameters: Floats, design: int) -> bool:
     shifts = parameters[IN.min_shift, design] >= TAME_SHIFTS[0] and parameters[IN.max_shift, design] <= TAME_SHIFTS[1]
     return shifts and parameters[IN.max_working_angle, design] <= TAME_ANGLE
 
 
-@internal
+@part
 def _hold(meshes: Record, outer: Record, lane: int, chosen: Floats, design: int) -> None:
     """Make the chosen centre distance and planet shifts given ones, so that they report just as given ones would."""
     outer.floor[lane] = outer.ceiling[lane] = outer.low[lane] = outer.high[lane] = chosen[DISTANCE, design]

@@ -48,7 +48,7 @@ def external_outline(rack: Rack, teeth: int, shift: float, tip: float) -> Points
 
 
 def ring_outline(rack: Rack, teeth: int, shift: float, tip: float) -> Points:
-    """Return a ring's bore. Its involutes run to the root circle: the fillet depends on a cutter that is not modelled."""
+    """Return a ring's bore. Its involutes run to the root circle, since a fillet would depend on its cutter."""
     radii = _flank_radii(rack.base_radius(teeth), tip, max(rack.pitch_radius(teeth) + shift + DEDENDUM, tip))
     return _all_teeth(teeth, radii, _half_angle(rack, teeth, shift, radii))
 

@@ -38,7 +38,7 @@ def meshes_of(centrals: tuple[str, ...], design: Mapping[str, Any]) -> list[Mesh
 def planet_phases(meshes: list[Mesh], planets: int) -> Floats:
     """Return how far each planet is turned on the carrier, so that it meshes. A stepped planet turns as one piece.
 
-    With the planet at γ and a central gear of z teeth, a mesh needs side · planet teeth · turn = z·γ, up to whole teeth.
+    With a planet of p teeth at γ and a central gear of z, a mesh needs side·p·turn = z·γ, up to whole teeth.
     If no turn suits every mesh, the nearest is taken, and the drawing shows the teeth collide.
     """
     first, places = meshes[0], np.arange(planets)[:, None] / planets
