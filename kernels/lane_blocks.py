@@ -4,9 +4,18 @@ A block is one flat array with a row of `LANES` numbers for each quantity. Rows 
 for overlap, and since every block is full, a design's result does not depend on where in a batch it stands.
 """
 
-from kernels.jit import Floats, internal
+from types import ModuleType
+
+from kernels.jit import Floats, internal, rows
 
 LANES = 32
+
+
+def places(*names: str) -> ModuleType:
+    """Say where each row starts: after `AT = places("crank", "rod")`, a lane's rod is `block[AT.rod + lane]`."""
+    starts = rows("")
+    starts.__dict__.update({name: row * LANES for row, name in enumerate(names)})
+    return starts
 
 
 @internal

@@ -8,7 +8,7 @@ from kernels.jit import inlined
 
 _LOG_TWO = math.log(2.0)
 _EXPONENT_BIAS, _MANTISSA_BITS = 1023, 52
-_GROWTH = np.array([1.0 / math.factorial(n) for n in range(13, 0, -1)])  # (eʳ − 1)/r, for |r| ≤ ln √2
+_GROWTH = np.array([1.0 / math.factorial(n) for n in range(13, 1, -1)])  # (eʳ − 1 − r)/r², for |r| ≤ ln √2
 _AREA_TANGENT = np.array([1.0 / n for n in range(21, 0, -2)])  # artanh(z)/z in powers of z², for |z| ≤ 0.172
 
 
@@ -23,9 +23,10 @@ def decayed(x: float) -> float:
     x = 40.0 if x > 40.0 else x
     halvings = np.int32(x / _LOG_TWO + 0.5)
     rest = halvings * _LOG_TWO - x
-    growth = 0.0
-    for n in range(13):
-        growth = (growth + _GROWTH[n]) * rest
+    square, odd, even = rest * rest, _GROWTH[0], _GROWTH[1]
+    for n in range(1, 6):  # two halves, which do not wait for each other
+        odd, even = odd * square + _GROWTH[2 * n], even * square + _GROWTH[2 * n + 1]
+    growth = rest + square * (even + odd * rest)
     return 1.0 - _power_of_two(-halvings) * (1.0 + growth) if halvings > 0 else -growth
 
 

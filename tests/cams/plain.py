@@ -22,10 +22,13 @@ POLYNOMIALS = {
 }
 
 
+def numbers(design):
+    return {name: CHOICES[name].index(value) if name in CHOICES else value for name, value in design.items()}
+
+
 def by_kernel(design):
     """Return the kernel's parameters and outputs, and its margins."""
-    numbers = {name: CHOICES[name].index(value) if name in CHOICES else value for name, value in design.items()}
-    values, margins = evaluate_batch(CAM, numbers)
+    values, margins = evaluate_batch(CAM, numbers(design))
     outputs = {output.name: values[output.name][0] for output in CAM.outputs}
     return DEFAULTS | design | outputs, {name: margin[0] for name, margin in margins.items()}
 

@@ -60,13 +60,16 @@ def swept_rake(design, share):
     return np.degrees(np.arctan((outer - inner) / 2e-5))
 
 
-def rim_radii(design, share, count=100_001):
-    """Return the distance from the axis at which each point of the rim, from −180° to 180°, pierces the section."""
+def least_radius(design, share):
+    """Return how near the axis any point of the rim pierces the section."""
     _, _, inward, side = wheel(design, np.zeros(1))
-    t = np.linspace(-np.pi, np.pi, count)[:, None]
-    spoke = design["wheel_radius"] * (np.sin(t) * side - np.cos(t) * inward)
-    station = share * design["length"] - design["wheel_radius"] * inward[2] - spoke[:, 2]
-    return np.hypot(*(wheel(design, station)[0] + spoke)[:, :2].T)
+    t = np.linspace(-np.pi, np.pi, 2001)[:, None]
+    for _ in range(2):
+        spoke = design["wheel_radius"] * (np.sin(t) * side - np.cos(t) * inward)
+        station = share * design["length"] - design["wheel_radius"] * inward[2] - spoke[:, 2]
+        radii = np.hypot(*(wheel(design, station)[0] + spoke)[:, :2].T)
+        t = t[radii.argmin()] + (t - t.mean()) / 1000
+    return radii.min()
 
 
 def random_design(rng, extreme):

@@ -2,22 +2,36 @@
 
 import dataclasses
 
-from kernels.hoist import hoist
-from kernels.hoist.duty import LOG
-from kernels.jit import row_names
+import numpy as np
+
+from kernels.hoist import block, hoist
+from kernels.hoist.drive import MOST_FALLS
+from kernels.hoist.duty import FIRST_ROW, LOG, ROW_SIZE
+from kernels.hoist.summary import summarise
+from kernels.jit import Floats, row_names
+from optimizer._base.compiling import cached
 from optimizer._input.limits import NOT_NEGATIVE, POSITIVE, Limits
-from optimizer._input.table import Column, TableSpec
-from optimizer._models.builtin.hoist_duty import duty_constants
+from optimizer._input.table import Column, Table, TableSpec
 from optimizer._models.builtin.hoist_pictures import draw
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
-_COST, _COST_PER_ROW, _COST_PER_LEADER = 1.5e-7, 2e-9, 5e-9
+_COST, _COST_PER_ROW, _COST_PER_LEADER = 6e-8, 3e-9, 8e-9
 _FRACTION = Limits(above=0, at_most=1)
 
 
+def _constants(duty: Table) -> Floats:
+    if not duty["speed"].any():
+        raise duty.error("the hoist never runs. Give at least one row a speed other than 0.", column="speed")
+    log = np.zeros(FIRST_ROW + 2 * ROW_SIZE * len(duty))
+    log[LOG.rows] = len(duty)
+    rows = log[FIRST_ROW:].reshape(-1, ROW_SIZE)[: len(duty)]
+    np.stack([duty["duration"], duty["load"], duty["speed"]], axis=1, out=rows)
+    return log[: cached(summarise)(log, np.empty((2, len(duty))))]
+
+
 def _bind(model: Model) -> Model:
-    constants = duty_constants(model.data["duty"])
+    constants = _constants(model.data["duty"])
     cost = _COST + _COST_PER_ROW * constants[LOG.rows] + _COST_PER_LEADER * constants[LOG.leaders]
     return dataclasses.replace(model, kernel=dataclasses.replace(model.kernel, constants=constants, cost=float(cost)))
 
@@ -39,7 +53,9 @@ HOIST = Model(
     summary="A crane's hydraulic hoist runs through a logged duty: its loads, oil temperature, class and life.",
     parameters=(
         _assumed("gear_ratio", "motor speed over drum speed", "", 40.0),
-        Parameter("falls", "rope falls that carry the hook", "", 4, Limits(at_least=1, at_most=100), kind="whole"),
+        Parameter(
+            "falls", "rope falls that carry the hook", "", 4, Limits(at_least=1, at_most=MOST_FALLS), kind="whole"
+        ),
         _assumed("drum_diameter", "the drum's diameter at the rope's centre", "mm", 400.0),
         _assumed("rope_diameter", "the rope's nominal diameter", "mm", 16.0),
         _assumed("displacement", "the motor's displacement", "cm³/rev", 45.0),
@@ -105,7 +121,7 @@ HOIST = Model(
         Condition("drum_fits_rope", "the drum is as large against the rope as its group asks"),
         Condition("sheds_heat", "the cooler or the tank sheds heat, so that the temperature settles"),
     ),
-    kernel=Kernel(hoist.evaluate, row_names(hoist.IN), row_names(hoist.OUT), row_names(hoist.MARGIN), cost=_COST),
+    kernel=Kernel(hoist.evaluate, row_names(block.IN), row_names(block.OUT), row_names(block.MARGIN), cost=_COST),
     tables=(
         TableSpec(
             "duty",

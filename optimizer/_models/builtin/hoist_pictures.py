@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from kernels.hoist import hoist, oil
+from kernels.hoist import oil
+from kernels.hoist.block import AT
+from kernels.hoist.drive import rate_drive
 from kernels.hoist.duty import FIRST_ROW, LOG
+from kernels.hoist.hoist import BLOCK_SIZE
 from kernels.jit import Floats
+from kernels.lane_blocks import LANES
 from optimizer._base.compiling import cached
 from optimizer._models.builtin.kernel_inputs import kernel_inputs
 from optimizer._models.contract import Model
@@ -19,20 +23,21 @@ _WARNING = "This model compares designs and does not certify a crane. Its life f
 
 
 def draw(model: Model, design: Mapping[str, Any]) -> list[Picture]:
-    given = kernel_inputs(model, design)[:, None].copy()
-    drive, duty = cached(hoist.rate_drive)(given, 0), model.data["duty"]
+    block, duty = np.zeros(BLOCK_SIZE), model.data["duty"]
+    block[: AT.line_pull] = np.repeat(kernel_inputs(model, design), LANES)
+    cached(rate_drive)(model.kernel.constants, block)
     duration, load, speed = duty["duration"], duty["load"], duty["speed"]
     mass, running = load + design["hook_mass"], speed != 0
-    pressure = np.where(speed > 0, drive.load_pressure * mass, design["lowering_pressure"])
-    pressure = (pressure + drive.line_pressure * speed**2) * running
-    pull = mass * np.where(speed > 0, drive.lifting_pull, drive.lowering_pull)
+    pressure = np.where(speed > 0, block[AT.load_pressure] * mass, design["lowering_pressure"])
+    pressure = (pressure + block[AT.line_pressure] * speed**2) * running
+    pull = mass * np.where(speed > 0, block[AT.lifting_pull], block[AT.lowering_pull])
     if not np.isfinite(pressure.max() + pull.max()):
         return [Remark(_WARNING)]
 
     times = np.concatenate([[0.0], duration.cumsum()])
     histories, histograms = [], []
     if design["peak_temperature"] is not None:
-        moments, rise = _oil(model, given, drive, times)
+        moments, rise = _oil(model, block, times)
         temperature = design["ambient"] + rise
         histories.append(_history("Oil temperature", "°C", moments, temperature, steps=False))
         histograms.append(
@@ -45,15 +50,14 @@ def draw(model: Model, design: Mapping[str, Any]) -> list[Picture]:
     return [*histories, *histograms, spectrum, Remark(_WARNING)]
 
 
-def _oil(model: Model, given: Floats, drive: hoist.Drive, times: Floats) -> tuple[Floats, Floats]:
+def _oil(model: Model, block: Floats, times: Floats) -> tuple[Floats, Floats]:
     """Return moments of the settled pass, and the temperature above ambient. Long rows are cut, to show the curve."""
     moments = np.union1d(times, np.linspace(0, times[-1], _SPANS + 1))
     duty, row = model.data["duty"], np.searchsorted(times, moments[:-1], side="right") - 1
     rows = np.column_stack([np.diff(moments), duty["load"][row], duty["speed"][row]])
     log = np.concatenate([model.kernel.constants[:FIRST_ROW], rows.ravel()])
     log[LOG.rows] = len(rows)
-    block, rise = np.zeros(oil.OIL_SIZE), np.empty(len(moments))
-    cached(hoist.heat)(given, 0, drive, log, block, 0)
+    rise = np.empty(len(moments))
     cached(oil.trace)(log, block, rise)
     return moments, rise
 

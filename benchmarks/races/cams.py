@@ -1,0 +1,20 @@
+"""The cam and run-out kernels against the same equations in vectorised NumPy, per design on one thread.
+
+The cam is a cycloidal, conjugate pair on a rocker. The peer has the same samples and the same parabolas through them,
+but never refines; it takes the law's samples from a table, and each dwell from one sample. The run-out is compared with
+a record of 12 readings. NumPy gets its best batch size, and both sides must agree before they are timed.
+"""
+
+from benchmarks.kernel_cases.cams import cam_batch, run_out_batch
+from benchmarks.measuring import Row
+from benchmarks.peers import cams
+from benchmarks.peers.numpy_twin import against_numpy
+
+
+def race(quick: bool) -> list[Row]:
+    batch = run_out_batch()
+    record = batch[0].data["run_out"]
+    return [
+        against_numpy("cam", cam_batch(), cams.cam, (32, 64, 128, 256), quick, tolerance=1e-3),
+        against_numpy("cam_run_out", batch, lambda p: cams.run_out(p, record), (512, 1024, 2048, 4096), quick),
+    ]
