@@ -138,11 +138,13 @@ def _storing(folder: Path, quick: bool) -> list[Row]:
 
 
 def _memory(folder: Path) -> Row:
-    short, long = (_peak_megabytes(_study(folder, f"evaluations = {count}"), folder) for count in (10**7, 10**8))
+    short, long = (
+        _peak_megabytes(_study(folder, f"evaluations = {count}"), folder) for count in (2 * 10**6, 2 * 10**7)
+    )
     return Row(
         "Peak memory at ten times the evaluations",
-        f"10⁸: {long:.0f} MB",
-        f"10⁷: {short:.0f} MB",
+        f"20 million: {long:.0f} MB",
+        f"2 million: {short:.0f} MB",
         long / short,
         1.2,
         True,

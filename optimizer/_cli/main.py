@@ -76,8 +76,7 @@ def execute(arguments: Sequence[str]) -> int:
         error.show()
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
-        notice("Interrupted.")
-        return INTERRUPTED
+        return _interrupted()
     except InputError as error:
         notice(f"Error: {error}")
     except OSError as error:
@@ -91,19 +90,52 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # °, µ and users' names, on a terminal without them
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Numba and Optuna make a million objects that live to the end. Looking through them for garbage, again and again
     # while they load and once more at exit, would take a third of a short command's time.
     gc.set_threshold(200_000)
-    status = execute(sys.argv[1:])
+    signalled = _interrupt_on_signal()
+    try:
+        status = execute(sys.argv[1:])
+    except Exception:
+        if not signalled.is_set():
+            raise
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+        status = _interrupted()  # an import or the compiler, cut short, raises errors of its own
     try:
         sys.stdout.flush()
     except OSError:
         _discard_output()
-    if status == INTERRUPTED and threading.active_count() > 1:
+    if status == INTERRUPTED:
         os._exit(status)  # all is stored and closed, but Python would wait for a thread whose model hangs
     gc.freeze()
     sys.exit(status)
+
+
+def _interrupt_on_signal() -> threading.Event:
+    """Make SIGINT and SIGTERM raise KeyboardInterrupt, and return an event that says whether one came."""
+    signalled = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        signalled.set()
+        raise KeyboardInterrupt
+
+    def try_again(lost: Any) -> None:
+        """Python drops what is raised in a callback, and those are where a signal lands while LLVM compiles."""
+        if lost.exc_type is KeyboardInterrupt:
+            threading.Timer(0.01, signal.raise_signal, [signal.SIGINT]).start()
+        elif not signalled.is_set():
+            sys.__unraisablehook__(lost)
+
+    signal.signal(signal.SIGINT, interrupt)
+    signal.signal(signal.SIGTERM, interrupt)
+    sys.unraisablehook = try_again
+    return signalled
+
+
+def _interrupted() -> int:
+    notice("Interrupted.")
+    return INTERRUPTED
 
 
 def _discard_output() -> None:

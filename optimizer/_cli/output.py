@@ -58,7 +58,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.{_SIGNIFICANT_DIGITS}g}"
+        return f"{value + 0.0:.{_SIGNIFICANT_DIGITS}g}"  # no -0
     return "".join(letter if letter.isprintable() else " " for letter in str(value))
 
 
@@ -119,19 +119,26 @@ def _columns(designs: "Designs", names: Sequence[str] | None) -> Iterator[list[s
 
 def _print_grid(columns: list[list[str]]) -> None:
     """Print one line per design. If that is too wide, turn a few designs on their side, and split the rest."""
-    width = shutil.get_terminal_size().columns
-    has_units = any(column[1] for column in columns)
-    if not has_units:
-        columns = [[column[0], *column[2:]] for column in columns]
-    repeated = 1
-    if _width(columns) > width and len(columns[0]) - 1 - has_units <= _MOST_DESIGNS_ACROSS:
-        columns, repeated = [list(cells) for cells in zip(*columns, strict=True)], 1 + has_units
-    blocks = [columns[:repeated]]
-    for column in columns[repeated:]:
-        if len(blocks[-1]) > repeated and _width([*blocks[-1], column]) > width:
-            blocks.append(columns[:repeated])
+    width, repeated = shutil.get_terminal_size().columns, 1
+    if _width(columns) > width and len(columns[0]) - 2 <= _MOST_DESIGNS_ACROSS:
+        columns = [list(cells) for cells in zip(*columns, strict=True) if any(cells)]
+        repeated = 1 if columns[1][0] else 2  # names and units
+    sizes = [_width([column]) + len(_GAP) for column in columns]
+    room = width + len(_GAP) - sum(sizes[:repeated])
+    blocks = _blocks(sizes, repeated, room)
+    while room > 0 and len(narrower := _blocks(sizes, repeated, room - 1)) == len(blocks):  # evens them out
+        blocks, room = narrower, room - 1
+    print("\n\n".join(_aligned(columns[:repeated] + [columns[at] for at in block], repeated) for block in blocks))
+
+
+def _blocks(sizes: Sequence[int], first: int, room: int) -> list[list[int]]:
+    """Group the columns from `first` on, so that each group fits the room or is a single column."""
+    blocks: list[list[int]] = [[]]
+    for column in range(first, len(sizes)):
+        if blocks[-1] and sum(sizes[blocks[-1][0] : column + 1]) > room:
+            blocks.append([])
         blocks[-1].append(column)
-    print("\n\n".join(_aligned(block, repeated) for block in blocks))
+    return blocks
 
 
 def _width(columns: Sequence[Sequence[str]]) -> int:
@@ -143,14 +150,15 @@ def _aligned(columns: Sequence[Sequence[str]], to_the_left: int) -> str:
     for place, column in enumerate(columns):
         pad, width = str.ljust if place < to_the_left else str.rjust, _width([column])
         padded.append([pad(cell, width) for cell in column])
-    return "\n".join(_GAP.join(cells).rstrip() for cells in zip(*padded, strict=True))
+    lines = (_GAP.join(cells).rstrip() for cells in zip(*padded, strict=True))
+    return "\n".join(filter(None, lines))  # without units, their line is empty
 
 
 @contextlib.contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float | None, str], None]]:
     """Yield `show(share_done or None, note)`. The bar appears at the first call, and only on a terminal."""
     if not sys.stderr.isatty():
-        yield lambda share, note="": None
+        yield lambda share, note: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -168,7 +176,7 @@ def progress_bar(title: str) -> Iterator[Callable[[float | None, str], None]]:
     )
     task = bar.add_task(cell_text(title), total=None, note="")
 
-    def show(share: float | None, note: str = "") -> None:
+    def show(share: float | None, note: str) -> None:
         bar.update(task, total=None if share is None else 1.0, completed=share or 0.0, note=note)
         bar.start()
 

@@ -34,7 +34,8 @@ def blockers(outcome: Outcome) -> str:
     listed, study = outcome.listed, outcome.problem.study
     meanings = {condition.name: f" ({condition.meaning})" for condition in study.model.conditions if condition.meaning}
     counts = listed.violated.sum(axis=1)
-    lines = [f"{study.source}: no feasible design {'exists' if outcome.complete else 'was found'}."]
+    proven = outcome.complete and not _solved(outcome)
+    lines = [f"{study.source}: no feasible design {'exists' if proven else 'was found'}."]
     if counts.any():
         lines[0] += " What blocks the nearest ones:"
     for row in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:

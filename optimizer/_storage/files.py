@@ -57,6 +57,12 @@ def draft_of(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+def remove_drafts_of(path: Path) -> None:
+    """Remove what a killed process left. Only for a file that is written under the folder's lock."""
+    for draft in path.parent.glob(f".{path.name}.*.tmp*"):
+        draft.unlink()
+
+
 @contextlib.contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Name this file in a fault of the disk."""

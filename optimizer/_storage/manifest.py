@@ -98,7 +98,9 @@ def move_aside(folder: Path) -> None:
 
 
 def versions() -> dict[str, str]:
-    loaded = {name: str(sys.modules[name].__version__) for name in ("numpy", "numba", "optuna") if name in sys.modules}
+    loaded: dict[str, str] = {
+        name: str(sys.modules[name].__version__) for name in ("numpy", "numba", "optuna") if name in sys.modules
+    }
     return {"mechopt": metadata.version("mechopt"), "python": platform.python_version(), **loaded}
 
 

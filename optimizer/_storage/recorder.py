@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -80,11 +81,11 @@ class Recorder:
     def is_full(self) -> bool:
         return sum(designs.table.size for designs, _ in self._waiting) > _MOST_WAITING_CELLS
 
-    def add(self, designs: Designs, found_at: Integers, state: dict[str, Any]) -> None:
+    def add(self, designs: Designs, found_at: Integers, state: Mapping[str, Any]) -> None:
         with self._turn:
             if len(designs):
                 self._waiting.append((designs, self._evaluated_earlier + found_at))
-            self._state = state
+            self._state = dict(state)
 
     def commit(self, call: dict[str, Any]) -> None:
         """Store what is waiting, the search's state, and this record of the call so far."""
@@ -109,6 +110,8 @@ class Recorder:
         if self._fresh:
             move_aside(self._folder)
         claim_folder(self._folder, self._study, self._schema)
+        for name in (files.DATABASE, files.DESIGNS_CSV):
+            files.remove_drafts_of(self._folder / name)
         path = self._folder / files.DATABASE
         if not path.exists():
             create_database(path, self._study.name, self._schema, self._fixed(), self._ledger)

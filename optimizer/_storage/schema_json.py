@@ -44,5 +44,9 @@ def _parameter_to_json(parameter: Parameter) -> dict[str, Any]:
 
 def _parameter_from_json(stored: dict[str, Any]) -> Parameter:
     default = LeftOut(**stored["default"]) if isinstance(stored["default"], dict) else stored["default"]
-    rebuilt = {"default": default, "limits": Limits(**stored["limits"]), "choices": tuple(stored["choices"])}
+    rebuilt: dict[str, Any] = {
+        "default": default,
+        "limits": Limits(**stored["limits"]),
+        "choices": tuple(stored["choices"]),
+    }
     return Parameter(**(stored | rebuilt))

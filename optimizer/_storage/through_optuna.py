@@ -83,7 +83,7 @@ class PublicWriter:
 
     def create_study(self, name: str, schema: Schema, fixed: dict[str, Any], ledger: dict[str, Any]) -> None:
         with _opened(self._path) as storage, _quiet():
-            directions = [aim.direction for aim in aims(schema)]
+            directions: list[Any] = [aim.direction for aim in aims(schema)]
             study = optuna.create_study(storage=storage, study_name=name, directions=directions)
             study.set_metric_names([aim.text for aim in aims(schema)])
             for key, value in fixed.items():

@@ -51,9 +51,12 @@ def assert_starts_with(out, earlier):
 
 
 def assert_goes_on(tmp_path, out, earlier):
+    out.mkdir(exist_ok=True)
+    (out / ".designs.csv.0123abcd.tmp").write_text("half written")
     assert cli("run", short_study(tmp_path), "--out", out, "--seed", 99).status == 0
     assert_starts_with(out, earlier)
     assert not {path.name for path in out.iterdir()} & {"study.db-wal", "study.db-shm", "study.db-journal"}
+    assert not list(out.glob("*.tmp"))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda number: number.name)

@@ -45,6 +45,13 @@ def test_pareto_set_is_optunas_and_top_does_not_cut_its_csv(tmp_path, out):
     assert {int(row["trial"]) for row in csv_rows(out)} == printed
 
 
+def test_tie_goes_to_the_lower_trial_in_optuna_too(tmp_path):
+    for direction in ("minimize", "maximize"):
+        result = optimizer.run(write_study(tmp_path, goal=f'{direction} = "ribs"'), tmp_path / direction, top=0)
+        tied = result.designs.trial[result.designs.ribs == result.designs.ribs[0]]
+        assert len(tied) > 1 and result.study.best_trial.number == tied.min() == result.designs.trial[0]
+
+
 def test_second_call_resumes_even_with_another_search(tmp_path, out):
     optimizer.run(write_study(tmp_path, beams.CONTINUOUS, search="evaluations = 500"), out)
     before = read_folder(out).designs

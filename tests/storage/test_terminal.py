@@ -75,3 +75,25 @@ def test_progress_bar_appears_only_on_a_terminal(monkeypatch, terminal):
     with progress_bar("[/beam]") as show:
         show(0.5, "12 evaluations")
     assert all((word in stream.getvalue()) is terminal for word in ("[/beam]", "50%", "12 evaluations"))
+
+
+IN_A_CALLBACK = """
+import ctypes, signal, time
+from optimizer._cli import main
+
+def command(*_, **__):
+    ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGTERM))()
+    {afterwards}
+
+main.mechopt.main = command
+main.main()
+"""
+
+
+@pytest.mark.parametrize(
+    "afterwards", ["[time.sleep(0.1) for _ in range(600)]", "raise RuntimeError('no object code')"]
+)
+def test_signal_inside_a_callback_of_the_compiler_still_exits_130(afterwards):
+    script = IN_A_CALLBACK.format(afterwards=afterwards)
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
