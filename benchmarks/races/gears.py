@@ -1,9 +1,10 @@
-"""A stepped `planetary` study lists every feasible set with three planets, a ratio of 10 ± 1 %, and all four tooth counts
-from 12 to 150: 373 million sets. Our time is the search on all cores, without the database. Two NumPy programs on one
-core do the same. The first puts every set through the screens (ratio, coaxiality, assembly, neighbours) by broadcasting.
-The second judges the ratio first, from a table. Both then solve the survivors' shifts together, by golden sections and
-with no second look at near misses. The race fails if their list differs from ours in a set whose margin is not within
-0.01 of zero. Memory is the peak of a whole process that finds the smallest set, against the same with 12 to 56 teeth.
+"""A stepped `planetary` study lists every feasible set with three planets, a ratio of 10 ± 1 %, and all four tooth
+counts from 12 to 150: 373 million sets. Our time is the search on all cores, without the database. Two NumPy programs
+on one core do the same. The first puts every set through the screens (ratio, coaxiality, assembly, neighbours) by
+broadcasting. The second judges the ratio first, from a table. Both then solve the survivors' shifts together, by golden
+sections and with no second look at near misses. The race fails if their list differs from ours in a set whose margin is
+not within 0.01 of zero. Memory is the peak of a whole process that finds the smallest set, against the same with 12 to
+56 teeth.
 """
 
 import subprocess
