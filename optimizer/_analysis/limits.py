@@ -48,11 +48,11 @@ def limits_of(stored: Designs) -> list[Limit]:
 
 
 def _is_flag(margins: Floats) -> bool:
-    """A condition such as "assembles" has the same small margin whenever it is met. That is no distance."""
+    """Say whether a condition has the same margin, near 0 or just -1, whenever it is met. That is no distance."""
     known = margins[np.isfinite(margins)]
     if len(known) < 3:
-        return bool(len(known) and not known.any())
-    return bool(np.ptp(known) < 1e-12 and known[0] > -_CLOSE)
+        return bool(len(known) and np.isin(known, (0, -1)).all())
+    return bool(np.ptp(known) < 1e-12 and (known[0] > -_CLOSE or known[0] == -1))
 
 
 def is_implied(name: str, schema: Schema) -> bool:
@@ -75,7 +75,7 @@ def standings(design: Designs, stored: Designs) -> list[Standing]:
     """Return how a design stands to each limit, the most pressing first."""
     schema = design.schema
     better = (schema.signs[:, None] * (stored.objectives - design.objectives) < 0).all(axis=0) & bool(schema.objectives)
-    blamed = stored.take(better).violated
+    blamed = stored.take(np.flatnonzero(better)).violated
     blocks = blamed[:, blamed.sum(axis=0) == 1].any(axis=1) & design.feasible[0]
     found = []
     for row, limit in enumerate(limits_of(stored)):

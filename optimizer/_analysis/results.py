@@ -148,7 +148,8 @@ class Results:
         if snapshot["sources"] or snapshot["model"] not in BUILTIN_NAMES:
             return None
         model = with_data(builtin_model(snapshot["model"]), self.folder.data)
-        if any(quantity.name not in self.schema.row for quantity in (*model.parameters, *model.outputs)):
+        names = {each.name for each in model.parameters} | {each.name for each in model.outputs}
+        if not names <= self.schema.row.keys():
             notice(f"{self.folder.path} is from another version of the model {model.name}, so nothing is drawn.")
             return None
         return model

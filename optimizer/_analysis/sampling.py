@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kernels.jit import Floats
 from optimizer._base.errors import InputError
@@ -65,6 +66,6 @@ def results_of(designs: Designs, rows: Sequence[int]) -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def varies(low: Floats, high: Floats) -> Floats:
+def varies(low: Floats, high: Floats) -> NDArray[np.bool_]:
     """Say where a range is wider than rounding could make it."""
     return high - low > 1e-12 * np.maximum(np.abs(low), np.abs(high))

@@ -13,7 +13,8 @@ from optimizer._storage.sweep_parts import StoredSweep
 from optimizer._study.designs import Designs, Schema
 
 MOST_MAPPED = 8  # parameters
-_MOST_CELLS = 40  # along one side of a map
+_MOST_CELLS = 32  # along one side of a map
+_FEW_CELLS = 8  # for a small random sample, which would leave most cells empty
 # Counts are kept in finer bins than a map has, since a grid's values are known only after the pass.
 _BINS = 256
 _SAMPLED_NUMBERS = 4_000_000
@@ -66,7 +67,7 @@ def summarise(sweep: StoredSweep, schema: Schema, ranges: dict[str, Domain]) -> 
         counter.add(designs, feasible)
         good.offer(designs, np.flatnonzero(feasible))
         bad.offer(designs, np.flatnonzero(~feasible))
-    return SweepSummary(counter.maps(), verdicts_only(good.designs()), verdicts_only(bad.designs()))
+    return SweepSummary(counter.maps(sweep), verdicts_only(good.designs()), verdicts_only(bad.designs()))
 
 
 def verdicts_only(designs: Designs) -> Designs:
@@ -106,7 +107,21 @@ def _bins(domain: Domain, values: Floats) -> Integers:
         return np.searchsorted(np.sort(domain.values), values) * min(_BINS, domain.count) // domain.count
     scale = np.log if domain.log else np.asarray
     low, high = scale(domain.low), scale(domain.high)
-    return np.clip(((scale(values) - low) * (_BINS / (high - low))).astype(np.int64), 0, _BINS - 1)
+    return np.clip(((scale(values) - low) * (_BINS / (high - low)) + 1e-9).astype(np.int64), 0, _BINS - 1)
+
+
+def _planned_values(domain: Domain, seen: Floats, on_grid: bool) -> Floats:
+    """Return the values that a sweep takes, or if they are many, one in each bin."""
+    if isinstance(domain, Options):
+        return np.array(domain.values)
+    if domain.step and domain.count and domain.count <= _BINS:
+        return domain.low + domain.step * np.arange(domain.count)
+    scale, spaced = (np.log, np.geomspace) if domain.log else (np.asarray, np.linspace)
+    if on_grid and len(seen) > 1:
+        steps = round(float((scale(domain.high) - scale(domain.low)) / np.diff(scale(seen)).min()))
+        if steps < _BINS:
+            return spaced(domain.low, domain.high, steps + 1)
+    return spaced(domain.low, domain.high, 2 * _BINS + 1)[1::2]
 
 
 class _Counter:
@@ -124,10 +139,10 @@ class _Counter:
         for (x, y), counts in self._counts.items():
             np.add.at(counts, rows[y] + bins[x], 1)
 
-    def maps(self) -> list[HeatMap]:
+    def maps(self, sweep: StoredSweep) -> list[HeatMap]:
         if not all(sums.any() for sums in self._sums.values()):
             return []
-        sides = {name: self._side(name) for name in self._ranges}
+        sides = {name: self._side(name, sweep) for name in self._ranges}
         maps = []
         for (x, y), counts in self._counts.items():
             across, up = (np.eye(len(sides[name].centres))[sides[name].cell_of_bin] for name in (x, y))
@@ -135,9 +150,14 @@ class _Counter:
             maps.append(HeatMap(sides[x], sides[y], infeasible + feasible, feasible))
         return maps
 
-    def _side(self, name: str) -> Side:
-        counts, sums = self._sums[name]
+    def _side(self, name: str, sweep: StoredSweep) -> Side:
+        domain, (counts, sums) = self._ranges[name], self._sums[name]
+        # Values without a stored row need their cells too, or a neighbour's colour would cover the gap.
+        planned = _planned_values(domain, sums[counts > 0] / counts[counts > 0], sweep.method == "grid")
+        absent = planned[counts[_bins(domain, planned)] == 0]
+        counts, sums = self._sums[name] + [np.bincount(_bins(domain, absent), each, _BINS) for each in (None, absent)]
+        dense = sweep.method == "grid" or domain.count or sweep.points >= 4 * _MOST_CELLS**2
         ranks = np.maximum(np.cumsum(counts > 0) - 1, 0)
         used = int(ranks[-1]) + 1
-        cells = ranks * min(used, _MOST_CELLS) // used
-        return Side(name, self._ranges[name], cells, np.bincount(cells, sums) / np.bincount(cells, counts))
+        cells = ranks * min(used, _MOST_CELLS if dense else _FEW_CELLS) // used
+        return Side(name, domain, cells, np.bincount(cells, sums) / np.bincount(cells, counts))

@@ -110,7 +110,7 @@ class MadeParts:
         )
 
     def _passes(self, parts: Designs) -> NDArray[np.bool_]:
-        return (parts.margins[: self._judged] <= 0).all(axis=0)
+        return np.asarray((parts.margins[: self._judged] <= 0).all(axis=0))
 
     def _watched_row(self, values: Floats) -> int:
         """Return the row of the limit that is fewest deviations away, or else of the first result that moves."""

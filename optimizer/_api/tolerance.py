@@ -17,7 +17,7 @@ from optimizer._storage.manifest import folder_for
 from optimizer._study.designs import Designs
 from optimizer._study.loading import load_study
 from optimizer._study.problem import Problem
-from optimizer._study.spec import Study
+from optimizer._study.spec import PASS_RATE, Study
 
 if TYPE_CHECKING:
     from optimizer._api.frames import ResultFrame
@@ -70,7 +70,11 @@ def analyse_tolerances(
         if not np.isfinite(design[name][0]):
             cause = f"this design has no value for {name}. Give it one under [parameters], or drop its tolerance."
             raise InputError(cause, study.source, f"tolerances.{name}")
-    found = {"designs": design.records(), **parts.analyse(design, samples, progress)}
+    judged = design
+    if PASS_RATE in study.goal.names:  # the design's own verdict then hangs on its pass rate, as in `run`
+        whole = Problem(study, planned=False)
+        judged = Designs(whole.schema, whole.confirmed(design).table, design.trials)
+    found = {"designs": judged.records(), **parts.analyse(design, samples, progress)}
     if folder:
         number = "" if design.trials is None else f"-{design.trials[0]}"
         keep(folder, study, f"tolerance{number}", found, fresh)

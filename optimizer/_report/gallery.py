@@ -10,10 +10,10 @@ from kernels.jit import Floats
 from optimizer._models.pictures import Chart, Curve, Drawing, Field, Picture, Points, Shape
 from optimizer._report.geometry import loop_seconds, needed, playable, screen_points, swept_box
 from optimizer._report.palette import INK
-from optimizer._report.svg import picture_svg
 from optimizer._report.svg.axes import decades, span
 from optimizer._report.svg.chart import curve_colours
 from optimizer._report.svg.drawing import MARKERS, part_colours, style
+from optimizer._report.svg.field import field_svg
 
 _MOST_BYTES = 4_000_000
 _STEPS = 20_000  # across a drawing; its points are rounded to these
@@ -41,7 +41,7 @@ def picture_data(picture: Picture) -> dict[str, Any]:
     if isinstance(picture, Chart):
         return _chart(picture)
     if isinstance(picture, Field):
-        return {"kind": "field", "title": picture.title, "svg": picture_svg(picture)}
+        return {"kind": "field", "title": picture.title, "svg": field_svg(picture, framed=False)}
     return {"kind": "remark", "title": "", "text": picture.text}
 
 

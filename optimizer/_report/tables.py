@@ -1,5 +1,6 @@
 """Tables as CSV, Parquet and xlsx, written a batch at a time. No text becomes a formula."""
 
+import csv
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -61,7 +62,10 @@ def write_csv(sheet: Sheet, path: Path) -> None:
     import pyarrow.csv
 
     first, batches = _peek(map(_guarded, sheet.batches))
-    with pyarrow.csv.CSVWriter(str(path), first.schema) as writer:
+    with path.open("w", encoding="utf-8", newline="") as text:  # pyarrow would put every name in quotes
+        csv.writer(text, lineterminator="\n").writerow(first.schema.names)
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    with path.open("ab") as file, pyarrow.csv.CSVWriter(file, first.schema, write_options=options) as writer:
         for batch in batches:
             writer.write_batch(batch)
 

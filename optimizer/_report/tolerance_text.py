@@ -41,7 +41,7 @@ def tolerance_text(found: Mapping[str, Any], units: Mapping[str, str]) -> Tolera
     tables = [
         [["parameter", "nominal", "tolerance", "decides", "pass rate if exact"], *tolerances],
         [["limit", "parts that break it"], *failures],
-        [["output", "nominal", "std", "middle 95 %", "driven by"], *spreads],
+        [["output", "nominal", "std", "2.5 %", "97.5 %", "driven by"], *spreads],
     ]
     return ToleranceText(headline, notes, [table for table in tables if len(table) > 1])
 
@@ -59,11 +59,12 @@ def _tolerance_row(entry: Mapping[str, Any], design: Mapping[str, Any], units: M
 
 def _spread_row(entry: Mapping[str, Any], units: Mapping[str, str]) -> list[str]:
     size = max(abs(entry["low"]), abs(entry["high"]), entry["std"])
-    digits = 4 + math.floor(math.log10(size / entry["std"]))  # enough to show the spread
+    digits = 3 + math.floor(math.log10(size / entry["std"]))  # enough to show the spread
     return [
         _named(entry["output"], units),
         "-" if entry["nominal"] is None else f"{entry['nominal']:.6g}",
         f"{entry['std']:.3g}",
-        f"{entry['low']:.{digits}g} to {entry['high']:.{digits}g}",
+        f"{entry['low']:.{digits}g}",
+        f"{entry['high']:.{digits}g}",
         entry["driver"],
     ]

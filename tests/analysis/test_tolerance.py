@@ -50,6 +50,10 @@ def test_the_tolerance_that_matters_most(require, rate, most):
     assert (found.pass_rate, found.matters_most) == (pytest.approx(rate, abs=0.015), most)
 
 
+def test_a_design_that_misses_its_pass_rate_is_not_called_feasible():
+    assert stack(["gap <= 0.6", "pass_rate >= 0.99"], samples=100).designs["violated"][0] == ["pass_rate >= 0.99"]
+
+
 @pytest.mark.parametrize(
     ("passed", "count", "interval"),
     [(81, 263, (0.2553, 0.3662)), (15, 148, (0.0624, 0.1605)), (0, 20, (0, 0.1611)), (1, 29, (0.0061, 0.1718))],

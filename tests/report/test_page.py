@@ -67,6 +67,14 @@ def test_heat_maps_agree_with_a_plain_count_of_the_rows(tmp_path):
     assert sorted(mass) == sorted(rows["mass"])
 
 
+def test_a_gap_in_the_feasible_region_shows_though_its_rows_were_not_kept(tmp_path):
+    study = beam_study(tmp_path, goal={"require": "abs(height - 6) > 1.5"}, sweep={"method": "grid", "points": 162})
+    _, data = read(optimizer.sweep(study, tmp_path / "out", keep="feasible").folder, tmp_path)
+    first = data["heatMaps"]["maps"][0]
+    assert first["y"]["at"] == pytest.approx(range(2, 11))
+    assert [row[0] for row in first["layers"][0]] == [2, 2, 2, 0, 0, 0, 2, 2, 2]
+
+
 @pytest.mark.parametrize("goal", [{}, {"minimize": "mass"}])
 def test_a_sweep_without_trials_is_read_by_its_points(tmp_path, goal):
     study = beam_study(tmp_path, parameters={"width": 1, "height": [9, 3, 5]}, goal=goal)

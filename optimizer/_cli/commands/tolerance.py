@@ -38,7 +38,8 @@ def command(
     if as_json:
         print_json(found)
         return
-    text = tolerance_text(found, {each.name: each.unit for each in (*study.model.parameters, *study.model.outputs)})
+    units = {each.name: each.unit for each in study.model.parameters}
+    text = tolerance_text(found, units | {each.name: each.unit for each in study.model.outputs})
     print("\n".join(map(cell_text, [text.headline, *text.notes])))
     for header, *rows in text.tables:
         print()

@@ -75,7 +75,8 @@ function linesTrace(rows, axes, colour, width) {
 }
 
 function axisLabels({ column, ticks }, x) {
-  const title = `<b>${plain(column.name)}</b><br>${plain(column.unit) || " "}`;
+  const name = column.name.length > 13 ? plain(column.name).replace(/^(.{1,12}[_ ])/, "$1<br>") : plain(column.name);
+  const title = `<b>${name}</b><br>${plain(column.unit) || " "}`;
   return [
     { x, y: 1, yref: "paper", yanchor: "bottom", text: title, showarrow: false },
     ...ticks.map(([y, text]) => ({
@@ -92,7 +93,7 @@ function startParallel() {
   const outputs = plotted.filter((column) => column.role === "output").slice(0, Math.max(2, 7 - varied.length - results.length));
   const shown = [...varied.slice(0, Math.max(1, MOST_AXES - results.length)), ...results, ...outputs].slice(0, MOST_AXES);
   let axes;
-  node.style.minWidth = `${shown.length * 100}px`;
+  node.style.minWidth = `${shown.length * 104}px`;
 
   function draw() {
     const rows = rowsOfSet();
@@ -113,7 +114,7 @@ function startParallel() {
       },
       yaxis: { visible: false, range: [-0.12, 1.12], fixedrange: true },
       annotations: axes.flatMap(axisLabels),
-      margin: { t: 44 },
+      margin: { t: 54 },
       selections: [],
       showlegend: false,
       dragmode: "select",

@@ -5,7 +5,11 @@ const picturesOf = (row) => data.pictures[row] ?? [];
 
 function curveTrace(curve, colour, dash) {
   const trace = { name: plain(curve.label), x: curve.x, y: curve.y, showlegend: Boolean(curve.label) };
-  if (curve.style === "bars") return { ...trace, type: "bar", marker: { color: colour, opacity: 0.75 } };
+  if (curve.style === "bars") {
+    const gaps = curve.x.slice(1).map((x, place) => Math.abs(x - curve.x[place])).filter(Boolean);
+    const width = 0.9 * (gaps.length ? Math.min(...gaps) : 1);
+    return { ...trace, type: "bar", width, marker: { color: colour, opacity: 0.6 } };
+  }
   if (curve.style === "points") {
     return { ...trace, mode: "markers", marker: { color: colour, size: curve.x.length > 60 ? 4 : 8 } };
   }
@@ -50,7 +54,9 @@ function showChart(card, layers) {
   );
   const node = card.appendChild(make("div", { class: "plot" }));
   const xaxis = axis(chart.x, { type: chart.log ? "log" : "linear" });
-  plot(node, traces, { xaxis, yaxis: axis(chart.y), shapes, showlegend: traces.length > layers.length });
+  const keys = traces.filter((trace) => trace.showlegend !== false).length;
+  if (keys > 6) node.style.minHeight = "460px";
+  plot(node, traces, { xaxis, yaxis: axis(chart.y), shapes, barmode: "overlay", showlegend: keys > 1 });
   pickOnClick(node);
 }
 
@@ -87,11 +93,13 @@ function showPickedPictures() {
   groups.forEach((layers, place) => {
     showPicture(cards[place], layers, layers.length === 1 ? ` · ${nameOf(layers[0].row)}` : "");
   });
-  const remarks = [...picks.keys()].flatMap((row) =>
-    picturesOf(row)
-      .filter(({ kind }) => kind === "remark")
-      .map(({ text }) => make("p", { class: "remark" }, `${nameOf(row)}: ${text}`)),
-  );
+  const remarked = new Map();
+  for (const row of picks.keys()) {
+    for (const { text } of picturesOf(row).filter(({ kind }) => kind === "remark")) {
+      remarked.set(text, [...(remarked.get(text) ?? []), nameOf(row)]);
+    }
+  }
+  const remarks = [...remarked].map(([text, names]) => make("p", { class: "remark" }, `${names.join(", ")}: ${text}`));
   if (remarks.length) holder.append(make("div", { class: "card" }, make("h3", {}, "Remarks"), ...remarks));
 }
 

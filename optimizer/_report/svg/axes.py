@@ -16,7 +16,7 @@ def round_values(low: float, high: float, most: int) -> Floats:
     """Return at most about `most` evenly spaced round numbers between two others."""
     decade = 10.0 ** math.floor(math.log10((high - low) / most))
     step = next(factor * decade for factor in (1, 2, 5, 10, 20) if factor * decade * most >= high - low)
-    return step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    return step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1, dtype=np.float64)
 
 
 def span(columns: Sequence[Floats], padding: float = 0.0) -> tuple[float, float]:

@@ -55,12 +55,12 @@ def _shape(shape: Shape, colour: str, scale: float, origin: complex, moving: boo
     points = scale * screen_points(shape, TOLERANCE / scale).conj()
     paint = style(shape.role, colour)
     if shape.motion is None:
-        return element("path", d=_outline(shape, origin + points), **paint)  # type: ignore[arg-type]
+        return element("path", d=_outline(shape, origin + points), **paint)
     motion = playable(shape.motion)
     motion = Motion(origin + scale * motion.shift.conj(), -motion.turn)
     if not moving:
         placed = motion.shift[0] + points * np.exp(1j * motion.turn[0])
-        return element("path", d=_outline(shape, placed), **paint)  # type: ignore[arg-type]
+        return element("path", d=_outline(shape, placed), **paint)
     shifts = [f"{shift.real:.1f} {shift.imag:.1f}" for shift in motion.shift.tolist()]
     turns = [f"{turn:.2f}" for turn in np.degrees(motion.turn).tolist()]
     turning = element(

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ _LINE_COLOURS = (
 )
 
 
-def field_svg(field: Field) -> str:
+def field_svg(field: Field, framed: bool = True) -> str:
     import contourpy
 
     axes = _axes(field)
@@ -59,7 +60,7 @@ def field_svg(field: Field) -> str:
     content += [curve_markup(curve, axes, colours[curve.label]) for curve in field.curves]
     below = max(axes.bottom + 48, _TOP + _SHORTEST_KEY + 14)
     keys, end = legend({label: colour for label, colour in colours.items() if label}, below)
-    return card(field.title, end + 8, [*content, keys])
+    return card(field.title, end + 8, [*content, keys], framed)
 
 
 def _axes(field: Field) -> Axes:
@@ -72,7 +73,7 @@ def _axes(field: Field) -> Axes:
     return Axes(x_span, y_span, _LEFT + (_WIDEST - scale * across) / 2, _TOP, scale * across, scale * up)
 
 
-def _lines(lines: Iterable[Floats], axes: Axes) -> str:
+def _lines(lines: Iterable[Any], axes: Axes) -> str:
     return "".join(path_data(thinned(axes.place(*line.T), TOLERANCE)) for line in lines)
 
 

@@ -16,6 +16,7 @@ TOLERANCE = 0.15
 MARGIN = 18
 _LETTER_WIDTH = 6.8
 _LINE_HEIGHT = 18
+_TITLE_HEIGHT = 36
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -27,7 +28,7 @@ def escaped(words: str) -> str:
     return html.escape(xml_safe(words))
 
 
-def element(tag: str, content: str = "", **attributes: object) -> str:
+def element(tag: str, content: str = "", /, **attributes: object) -> str:
     """Return an element. `content` is markup, and `stroke_width` stands for `stroke-width`."""
     written = "".join(
         f' {name.replace("_", "-")}="{escaped(f"{round(value, 2):g}" if isinstance(value, float) else str(value))}"'
@@ -69,8 +70,10 @@ def legend(colours: Mapping[str, str], top: float) -> tuple[str, float]:
     return "".join(keys), y + _LINE_HEIGHT if keys else top
 
 
-def card(title: str, height: float, content: Iterable[str]) -> str:
-    height = round(height)
+def card(title: str, height: float, content: Iterable[str], framed: bool = True) -> str:
+    """Return a whole SVG. Unframed, it has no title or border, for a page that gives it its own."""
+    top = 0 if framed else _TITLE_HEIGHT
+    height = round(height) - top
     size = min(15.0, 1.8 * (WIDTH - 2 * MARGIN) / max(len(title), 1))
     frame = [
         element("title", escaped(title)),
@@ -79,9 +82,9 @@ def card(title: str, height: float, content: Iterable[str]) -> str:
     ]
     return element(
         "svg",
-        "\n".join(["", *frame, *content, ""]),
+        "\n".join(["", *(frame if framed else ()), *content, ""]),
         xmlns="http://www.w3.org/2000/svg",
-        viewBox=f"0 0 {WIDTH} {height}",
+        viewBox=f"0 {top} {WIDTH} {height}",
         width=WIDTH,
         height=height,
         font_family="system-ui,Segoe UI,Helvetica,Arial,sans-serif",
