@@ -4,6 +4,8 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,20 @@ class Timing:
 
     def __str__(self) -> str:
         return duration(self.median)
+
+
+class Result(NamedTuple):
+    name: str
+    method: str
+    rows: Sequence[Row]
+    seconds: float
+
+
+def run_race(name: str, quick: bool) -> Result:
+    start = time.perf_counter()
+    module = import_module(f"benchmarks.races.{name}")
+    rows = module.race(quick)
+    return Result(name, " ".join((module.__doc__ or "").split()), rows, time.perf_counter() - start)
 
 
 def duration(seconds: float) -> str:

@@ -98,7 +98,8 @@ def gear_train(a: int, b: int, c: int, d: int):
 
 def g01(x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13):
     return (
-        5 * (x1 + x2 + x3 + x4) - 5 * (x1**2 + x2**2 + x3**2 + x4**2) - (x5 + x6 + x7 + x8 + x9 + x10 + x11 + x12 + x13),
+        5 * (x1 + x2 + x3 + x4) - 5 * (x1**2 + x2**2 + x3**2 + x4**2)
+        - (x5 + x6 + x7 + x8 + x9 + x10 + x11 + x12 + x13),
         2 * x1 + 2 * x2 + x10 + x11 - 10, 2 * x1 + 2 * x3 + x10 + x12 - 10, 2 * x2 + 2 * x3 + x11 + x12 - 10,
         x10 - 8 * x1, x11 - 8 * x2, x12 - 8 * x3,
         x10 - 2 * x4 - x5, x11 - 2 * x6 - x7, x12 - 2 * x8 - x9,
@@ -106,9 +107,9 @@ def g01(x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13):
 
 
 def g02(x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13, x14, x15, x16, x17, x18, x19, x20):
-    fourths, squares, weighted, product, total, index = 0.0, 1.0, 0.0, 1.0, 0.0, 0
-    for x in (x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13, x14, x15, x16, x17, x18, x19, x20):
-        index += 1
+    fourths, squares, weighted, product, total = 0.0, 1.0, 0.0, 1.0, 0.0
+    variables = (x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13, x14, x15, x16, x17, x18, x19, x20)
+    for index, x in enumerate(variables, 1):
         square = math.cos(x) ** 2
         fourths, squares, weighted = fourths + square**2, squares * square, weighted + index * x**2
         product, total = product * x, total + x

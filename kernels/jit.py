@@ -14,7 +14,7 @@ Integers = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Never `nnan` or `ninf`: they delete the checks that keep NaN from winning.
-_VECTOR_MATH = {"reassoc", "contract", "arcp"}
+VECTOR_MATH = {"reassoc", "contract", "arcp"}
 _COMMON = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
@@ -25,12 +25,12 @@ def compiled(function: _Function) -> _Function:
 
 def vectorised(function: _Function) -> _Function:
     """Compile with the freedom to reorder and fuse arithmetic, which sums need to vectorise."""
-    return njit(fastmath=_VECTOR_MATH, **_COMMON)(function)
+    return njit(fastmath=VECTOR_MATH, **_COMMON)(function)
 
 
 def inlined(function: _Function) -> _Function:
     """Compile a formula into the loops that call it, so that they can vectorise."""
-    return njit(fastmath=_VECTOR_MATH, forceinline=True, **_COMMON)(function)
+    return njit(fastmath=VECTOR_MATH, forceinline=True, **_COMMON)(function)
 
 
 def internal(function: _Function) -> _Function:

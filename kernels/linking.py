@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 from numba import njit
 from numba.core import codegen, compiler
 
+from kernels.jit import VECTOR_MATH
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -42,7 +44,6 @@ class _PartCompiler(compiler.Compiler):
 _OPTIONS = {
     "pipeline_class": _PartCompiler,
     "error_model": "numpy",
-    "fastmath": False,
     "no_cfunc_wrapper": True,
     "no_cpython_wrapper": True,
 }
@@ -50,9 +51,14 @@ _OPTIONS = {
 
 def part(function: _Function) -> _Function:
     """Compile a function that only other kernels call, and that makes no arrays: so it need not count references."""
-    return njit(_nrt=False, **_OPTIONS)(function)
+    return njit(_nrt=False, fastmath=False, **_OPTIONS)(function)
 
 
 def allocating_part(function: _Function) -> _Function:
     """Compile as `part` a function that makes or returns arrays."""
-    return njit(**_OPTIONS)(function)
+    return njit(fastmath=False, **_OPTIONS)(function)
+
+
+def vectorised_part(function: _Function) -> _Function:
+    """Compile as `part`, with the freedom to reorder arithmetic that sums need to vectorise."""
+    return njit(_nrt=False, fastmath=VECTOR_MATH, **_OPTIONS)(function)

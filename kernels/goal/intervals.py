@@ -7,12 +7,13 @@ and quotients, so their ends need no widening; library functions do.
 import math
 
 from kernels.goal.program import OP, ROUNDING_SLACK, apply_function
-from kernels.jit import Floats, Integers, internal
+from kernels.jit import Floats, Integers
+from kernels.linking import part
 
 _LIBRARY_ERROR = 1e-14
 
 
-@internal
+@part
 def bound_program(steps: Integers, numbers: Floats, low: Floats, high: Floats) -> None:
     for step in range(steps.shape[0]):
         operation, target, a, b = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
@@ -25,7 +26,7 @@ def bound_program(steps: Integers, numbers: Floats, low: Floats, high: Floats) -
             high[target, j] = most if most == most else math.inf
 
 
-@internal
+@part
 def _bound(operation: int, x0: float, x1: float, y0: float, y1: float) -> tuple[float, float]:
     if not (x0 <= x1 and y0 <= y1):
         return -math.inf, math.inf
@@ -53,6 +54,8 @@ def _bound(operation: int, x0: float, x1: float, y0: float, y1: float) -> tuple[
         if y0 <= 0.0 <= y1:
             return -math.inf, math.inf
         return _hull(x0 / y0, x0 / y1, x1 / y0, x1 / y1)
+    if operation == OP.sqrt and x1 < 0.0:  # it exists nowhere, so any bound holds
+        return 0.0, 0.0
     if operation == OP.power and x0 > 0.0:
         least, most = _hull(x0**y0, x0**y1, x1**y0, x1**y1)
     elif operation == OP.sqrt or operation >= OP.exp or (x0 == x1 != 0.0 and y0 == y1):
@@ -62,7 +65,7 @@ def _bound(operation: int, x0: float, x1: float, y0: float, y1: float) -> tuple[
     return least - _LIBRARY_ERROR * abs(least), most + _LIBRARY_ERROR * abs(most)
 
 
-@internal
+@part
 def _hull(a: float, b: float, c: float, d: float) -> tuple[float, float]:
     if a != a or b != b or c != c or d != d:
         return -math.inf, math.inf

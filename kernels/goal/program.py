@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, Integers, compiled, internal, rows
+from kernels.jit import Floats, Integers, compiled, rows
+from kernels.linking import part
 
 OP = rows(
     "number add subtract multiply divide negate square abs min max sqrt excess holds power atan2 cos tan sin acos cosh "
@@ -59,7 +60,7 @@ def run_program(steps: Integers, numbers: Floats, table: Floats) -> None:
                 table[target, j] = apply_function(operation, table[a, j], table[b, j])
 
 
-@internal
+@part
 def apply_function(operation: int, x: float, y: float) -> float:
     """Return one of the operations that have no loop of their own."""
     if x != x or y != y:

@@ -10,7 +10,9 @@ from kernels.goal.setup import POINTS, SCALE, VARIABLE, Setup
 from kernels.jit import Floats, Integers, compiled
 
 # A margin that cannot be judged counts as far worse than a gross miss, which is about 1.
-_UNJUDGED = 1e3
+UNJUDGED = 1e3
+# What can be built but misses a requirement is nearer to an answer than what cannot be built.
+CONDITION_WEIGHT = 100.0
 BLOCK = 256  # designs whose table stays in the processor's cache
 
 
@@ -38,12 +40,13 @@ def score(setup: Setup, points: Floats, holding: int, table: Floats) -> None:
     run_program(setup.steps, setup.numbers, table)
 
     for row in setup.constraint_rows:
+        weight = CONDITION_WEIGHT if row < setup.pass_rate_row else 1.0
         for j in range(count):
             margin = table[row, j]
             miss = margin if margin > 0.0 else 0.0
             # The root keeps one badly scaled constraint from drowning the others.
-            miss = min(miss, math.sqrt(miss), _UNJUDGED)
-            table[setup.violation_row, j] += miss if margin == margin else _UNJUDGED
+            miss = weight * min(miss, math.sqrt(miss), UNJUDGED)
+            table[setup.violation_row, j] += miss if margin == margin else UNJUDGED
 
 
 @compiled

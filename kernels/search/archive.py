@@ -1,6 +1,6 @@
 """A Pareto archive: records of which none dominates another, kept a radius apart in scaled objectives.
 
-A newcomer enters if it dominates a member, lies clear of all, or is the best yet in an objective. A member leaves only
+A newcomer enters if it dominates a member, lies clear of all, or extends the front. A member leaves only
 when it is dominated or the radius grows, so the archive never gets worse.
 """
 
@@ -9,12 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.jit import Floats, compiled, internal, rows, vectorised
+from kernels.jit import Floats, compiled, rows
+from kernels.linking import allocating_part, part, vectorised_part
 from kernels.search.island import REASON, RECORD
 
 # `gain` adds up how much newcomers bettered the archive, in scaled objectives.
 GAUGE = rows("size radius gain")
 UNPOLISHED, POLISHED = -1.0, -2.0  # in a member's REASON
+# Scaled objectives this close are equal, or a design far off the front could stay for a lead that is only rounding.
+TIE = 2e-9
 _STRETCH = 128
 
 
@@ -22,19 +25,19 @@ class Archive(NamedTuple):
     members: Floats  # records, with room to spare
     objectives: Floats  # the members' again, a row per objective
     scales: Floats
-    ideal: Floats
+    ends: Floats  # the least of each objective, and the greatest
     gauges: Floats
     scratch: Floats
 
 
-@internal
+@allocating_part
 def new_archive(members: Floats, objectives: int, capacity: int, radius: float) -> Archive:
     """Return an archive of these records, scaled by their extent."""
     archive = Archive(
         np.empty((capacity, members.shape[1])),
         np.empty((objectives, capacity)),
         np.empty(objectives),
-        np.empty(objectives),
+        np.empty((2, objectives)),
         np.zeros(3),
         np.empty((3, _STRETCH)),
     )
@@ -45,17 +48,18 @@ def new_archive(members: Floats, objectives: int, capacity: int, radius: float) 
     return archive
 
 
-@internal
+@part
 def rescale(archive: Archive) -> None:
     for k in range(len(archive.scales)):
         least, most = math.inf, -math.inf
         for i in range(int(archive.gauges[GAUGE.size])):
             least, most = min(least, archive.objectives[k, i]), max(most, archive.objectives[k, i])
         extent = max(most - least, 1e-9 * abs(least))
-        archive.ideal[k], archive.scales[k] = least, 1.0 / extent if 0.0 < extent < math.inf else 1.0
+        archive.ends[0, k], archive.ends[1, k] = least, most
+        archive.scales[k] = 1.0 / extent if 0.0 < extent < math.inf else 1.0
 
 
-@internal
+@part
 def put(members: Floats, objectives: Floats, place: int, record: Floats) -> None:
     for column in range(len(record)):
         members[place, column] = record[column]
@@ -63,7 +67,16 @@ def put(members: Floats, objectives: Floats, place: int, record: Floats) -> None
         objectives[k, place] = record[RECORD.objectives + k]
 
 
-@vectorised
+@part
+def extends(ends: Floats, scales: Floats, record: Floats) -> bool:
+    beyond = False
+    for k in range(len(scales)):
+        own = record[RECORD.objectives + k]
+        beyond |= max(ends[0, k] - own, own - ends[1, k]) * scales[k] > TIE
+    return beyond
+
+
+@vectorised_part
 def admit(archive: Archive, record: Floats) -> None:
     """Offer a feasible record. The archive must have room for one more."""
     members, objectives, scales, gauges = archive.members, archive.objectives, archive.scales, archive.gauges
@@ -84,22 +97,24 @@ def admit(archive: Archive, record: Floats) -> None:
                 distance[i] += lead * lead
         superiors, inferiors = 0, 0
         for i in range(count):
-            superiors += (highest[i] <= 0.0) & (lowest[i] < 0.0)
-            inferiors += lowest[i] >= 0.0
+            superiors += (highest[i] <= TIE) & (lowest[i] < -TIE)
+            inferiors += lowest[i] >= -TIE
             crowded += distance[i] < clearance
             near += distance[i] < 4.0 * clearance
         if superiors:
             gauges[GAUGE.size] = size
             return
         for i in range(count - 1 if inferiors else -1, -1, -1):
-            if lowest[i] >= 0.0:
-                if highest[i] == 0.0:
+            if lowest[i] >= -TIE:
+                if highest[i] <= TIE:
                     record[REASON] = min(record[REASON], members[first + i, REASON])
                 size, gain, entered = size - 1, max(gain, highest[i]), True
                 put(members, objectives, first + i, members[size])
-    for k in range(len(scales)):
-        if record[RECORD.objectives + k] < archive.ideal[k]:
-            archive.ideal[k], entered = record[RECORD.objectives + k], True
+    if extends(archive.ends, scales, record):
+        entered = True
+        for k in range(len(scales)):
+            own = record[RECORD.objectives + k]
+            archive.ends[0, k], archive.ends[1, k] = min(archive.ends[0, k], own), max(archive.ends[1, k], own)
     if entered or not crowded:
         put(members, objectives, size, record)
         size += 1
@@ -107,7 +122,7 @@ def admit(archive: Archive, record: Floats) -> None:
     gauges[GAUGE.size] = size
 
 
-@internal
+@allocating_part
 def rebuild(archive: Archive, most: int) -> None:
     """Admit the members anew, widening the radius until at most `most` are left."""
     gauges = archive.gauges
@@ -115,9 +130,10 @@ def rebuild(archive: Archive, most: int) -> None:
     while True:
         size = int(gauges[GAUGE.size])
         rescale(archive)
-        for k in range(len(archive.ideal)):
-            # Just above the best, so that the extreme enters however crowded its place is.
-            archive.ideal[k] = np.nextafter(archive.ideal[k], math.inf)
+        for k in range(len(archive.scales)):
+            # Just within the ends, so that the extremes enter however crowded their places are.
+            archive.ends[0, k] += 2.0 * TIE / archive.scales[k]
+            archive.ends[1, k] -= 2.0 * TIE / archive.scales[k]
         gauges[GAUGE.size] = 0
         for i in range(size):
             for column in range(len(record)):

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from kernels.goal.setup import SCALE, VARIABLE
-from kernels.jit import Floats, Integers, inlined, internal, vectorised
+from kernels.jit import Floats, Integers
+from kernels.linking import allocating_part, part, vectorised_part
 from kernels.search.island import COUNTER, RECORD, Island, assess_quietly, beats, halted
 from kernels.search.quadratic import solve_quadratic
 
@@ -21,13 +22,13 @@ _LONGEST_FREE_STEP = 1e3  # beyond it, the quadratic programme loses the digits 
 _FINE_STEPS = 1000  # a stepped variable with this many values counts as continuous
 
 
-@inlined
+@part
 def is_continuous(variables: Floats, i: int) -> bool:
     count, scale = variables[i, VARIABLE.count], variables[i, VARIABLE.scale]
     return count == 0.0 or (count >= _FINE_STEPS and scale == SCALE.stepped)
 
 
-@vectorised
+@allocating_part
 def descend(island: Island, point: Floats, last: int) -> tuple[float, float, bool]:
     """Move `point` to the best design on the way to a local optimum, stopping at evaluation `last`.
 
@@ -50,7 +51,7 @@ def descend(island: Island, point: Floats, last: int) -> tuple[float, float, boo
     slopes, normals, factor = np.empty((m + 1, n)), np.empty((m, n)), np.zeros((n, n))
     limits = np.empty((3, m + n))
     lower, upper, multipliers = limits[0], limits[1], limits[2]
-    current = np.empty(size)
+    current, work, active = np.empty(size), np.empty((2 * n + 5, n)), np.empty(n, np.int64)
 
     for i in range(size):
         current[i] = trial[0, i] = point[i]
@@ -87,7 +88,7 @@ def descend(island: Island, point: Floats, last: int) -> tuple[float, float, boo
         solved, way = False, 1.0
         while not solved and way > 1e-4:
             _set_limits(here, lengths, equalities, way if way > 1e-3 else 0.0, lower, upper)
-            solved = solve_quadratic(factor, slopes[m], normals, lower, upper, step, multipliers)
+            solved = solve_quadratic(factor, slopes[m], normals, lower, upper, step, multipliers, work, active)
             way = way if solved else way * 0.2
         if not solved:
             break
@@ -147,7 +148,7 @@ def descend(island: Island, point: Floats, last: int) -> tuple[float, float, boo
     return best_value, best_violation, False
 
 
-@internal
+@part
 def _set_probes(variables: Floats, free: Integers, current: Floats, probes: Floats) -> None:
     for k in range(len(probes)):
         for i in range(len(current)):
@@ -157,7 +158,7 @@ def _set_probes(variables: Floats, free: Integers, current: Floats, probes: Floa
         probes[k, free[k]] += difference if current[free[k]] + difference < 1.0 else -1.001 * difference
 
 
-@internal
+@part
 def _read(records: Floats, j: int, weights: Floats, caps: Floats, levels: Floats) -> bool:
     """Copy a record's pieces, its excess over each cap and its value, and say whether all exist."""
     count = len(caps)
@@ -174,7 +175,7 @@ def _read(records: Floats, j: int, weights: Floats, caps: Floats, levels: Floats
     return exists
 
 
-@vectorised
+@vectorised_part
 def _normalise(slopes: Floats, levels: Floats, equalities: int, normals: Floats, lengths: Floats) -> bool:
     """Scale each constraint's gradient to length 1. Return False if one is broken and no step can mend it."""
     for c in range(len(slopes)):
@@ -191,7 +192,7 @@ def _normalise(slopes: Floats, levels: Floats, equalities: int, normals: Floats,
     return True
 
 
-@inlined
+@part
 def _set_limits(levels: Floats, lengths: Floats, equalities: int, way: float, lower: Floats, upper: Floats) -> None:
     for c in range(len(levels) - 1):
         lower[c], upper[c] = -math.inf, math.inf
@@ -202,7 +203,7 @@ def _set_limits(levels: Floats, lengths: Floats, equalities: int, way: float, lo
             upper[c] = room if room > 0.0 else way * room
 
 
-@internal
+@part
 def _merit(levels: Floats, penalties: Floats, lengths: Floats, equalities: int) -> float:
     merit = levels[-1]
     for c in range(len(levels) - 1):
@@ -210,7 +211,7 @@ def _merit(levels: Floats, penalties: Floats, lengths: Floats, equalities: int) 
     return merit
 
 
-@vectorised
+@vectorised_part
 def _add_lagrangian(slopes: Floats, pulls: Floats, sign: float, total: Floats) -> None:
     for c in range(len(slopes)):
         if pulls[c] != 0.0:
@@ -218,7 +219,7 @@ def _add_lagrangian(slopes: Floats, pulls: Floats, sign: float, total: Floats) -
                 total[k] += sign * pulls[c] * slopes[c, k]
 
 
-@inlined
+@part
 def _reset(factor: Floats, inverse_curvature: float) -> None:
     for i in range(len(factor)):
         for k in range(len(factor)):
@@ -226,7 +227,7 @@ def _reset(factor: Floats, inverse_curvature: float) -> None:
         factor[i, i] = math.sqrt(inverse_curvature)
 
 
-@vectorised
+@vectorised_part
 def _update(factor: Floats, moved: Floats, pushed: Floats, change: Floats) -> None:
     """Apply BFGS for a step `moved`, over which the gradient had this `change`, and the old Hessian gave `pushed`."""
     n = len(moved)
@@ -253,7 +254,7 @@ def _update(factor: Floats, moved: Floats, pushed: Floats, change: Floats) -> No
             factor[i, k] = growth * (factor[i, k] - total * moved[k])
 
 
-@vectorised
+@vectorised_part
 def _restrain(factor: Floats, gradient: Floats) -> None:
     """Shrink the factor if the step without constraints could be longer than `_LONGEST_FREE_STEP`."""
     reach = 0.0

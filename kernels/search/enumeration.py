@@ -7,7 +7,8 @@ import numpy as np
 from kernels.calling import call
 from kernels.goal.scoring import BLOCK
 from kernels.goal.setup import POINTS, VARIABLE, Setup
-from kernels.jit import Floats, Integers, compiled, inlined
+from kernels.jit import Floats, Integers, compiled
+from kernels.linking import part
 
 
 @compiled
@@ -57,7 +58,7 @@ def scan(
     return first, filled
 
 
-@inlined
+@part
 def _advance(digits: Integers, counts: Integers, carry: int) -> None:
     for i in range(len(digits) - 1, -1, -1):
         digits[i] += carry
@@ -66,7 +67,7 @@ def _advance(digits: Integers, counts: Integers, carry: int) -> None:
         carry, digits[i] = digits[i] // counts[i], digits[i] % counts[i]
 
 
-@inlined
+@part
 def _dominates(front: Floats, member: int, table: Floats, sources: Integers, j: int) -> bool:
     worst, best = -math.inf, math.inf
     for k in range(front.shape[1]):

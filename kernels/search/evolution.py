@@ -11,7 +11,8 @@ import numpy as np
 
 from kernels.calling import call
 from kernels.goal.setup import POINTS
-from kernels.jit import Floats, Integers, compiled, inlined, internal, vectorised
+from kernels.jit import Floats, Integers, compiled
+from kernels.linking import allocating_part, part, vectorised_part
 from kernels.search.chance import Stream, draw, pick, share, uniform
 from kernels.search.island import COUNTER, REASONS, RECORD, Island, assess_quietly, beats, halted, log_best
 from kernels.search.polish import OUTCOME
@@ -54,13 +55,15 @@ def evolve(island: Island, starts: Floats, radius: float, local_share: float, ru
 
     lenient = island.setup.equalities > 0 or uniform(island.stream) < 0.5
     while not halted(counters):
-        _run(island, low, high, min(run_length, limit - counters[COUNTER.used]), lenient, point)
-        _conclude(island, point, np.int64(1), np.int64(REASONS.evolved))
+        length = min(run_length, limit - counters[COUNTER.used])
+        _run(island, low, high, length, lenient, point)
+        # A run on the last scraps of the budget says little about where evolution leads.
+        _conclude(island, point, np.int64(1), np.int64(REASONS.evolved if 2 * length > run_length else REASONS.local))
         lenient = island.setup.equalities > 0 or not lenient
     log_best(island.best, island.log, counters)
 
 
-@internal
+@allocating_part
 def _conclude(island: Island, point: Floats, logged: int, reason: int) -> None:
     """Log the end of a run, after the model's own polish if it has one."""
     if logged or island.setup.refine:
@@ -68,7 +71,7 @@ def _conclude(island: Island, point: Floats, logged: int, reason: int) -> None:
         call(island.assess, (island, point, np.empty((1, 2)), logged, reason, np.int64(holding)))
 
 
-@internal
+@allocating_part
 def _run(island: Island, low: Floats, high: Floats, length: int, lenient: bool, result: Floats) -> None:
     """Evolve one population to its end, and leave its polished best in `result`."""
     counters, stream, size = island.counters, island.stream, len(low)
@@ -127,14 +130,14 @@ def _run(island: Island, low: Floats, high: Floats, length: int, lenient: bool, 
         generation += 1
 
 
-@internal
+@part
 def _assess_sampling(island: Island, points: Floats, records: Floats, samples: int) -> None:
     samples = min(samples, island.counters[COUNTER.samples])
     island.counters[COUNTER.samples] -= samples
     call(island.assess, (island, points, records, samples, np.int64(REASONS.sample), np.int64(POINTS.unit)))
 
 
-@vectorised
+@vectorised_part
 def _breed(
     stream: Stream,
     members: Floats,
@@ -166,7 +169,7 @@ def _breed(
             children[i, k] = mutant if (noise[offset + np.uint64(k)] < crossover) | (k == sure) else parent
 
 
-@vectorised
+@vectorised_part
 def _select(
     stream: Stream,
     members: Floats,
@@ -198,7 +201,7 @@ def _select(
         remembered[1] = 0.5 * (remembered[1] + crossovers / weights)
 
 
-@internal
+@part
 def _leader(ranks: Floats, first: int, end: int, allowance: float) -> int:
     leader, value, violation = first, math.inf, math.inf
     for i in range(first, end):
@@ -208,7 +211,7 @@ def _leader(ranks: Floats, first: int, end: int, allowance: float) -> int:
     return leader
 
 
-@inlined
+@part
 def _drop_worst(members: Floats, ranks: Floats, last: int, allowance: float) -> None:
     worst, value, violation = last, -math.inf, -math.inf
     for i in range(last + 1):
@@ -219,7 +222,7 @@ def _drop_worst(members: Floats, ranks: Floats, last: int, allowance: float) -> 
     _copy_row(ranks, last, ranks, worst)
 
 
-@vectorised
+@vectorised_part
 def _width(members: Floats, ranks: Floats, count: int) -> float:
     """Return how far the population is from agreeing: in its variables or in its ranks, whichever is less."""
     across, between = 0.0, 0.0
@@ -235,14 +238,14 @@ def _width(members: Floats, ranks: Floats, count: int) -> float:
     return min(across, between)
 
 
-@internal
+@part
 def _scatter(stream: Stream, low: Floats, high: Floats, points: Floats) -> None:
     for i in range(len(points)):
         for k in range(len(low)):
             points[i, k] = low[k] + uniform(stream) * (high[k] - low[k])
 
 
-@internal
+@part
 def _copy_row(source: Floats, row: int, target: Floats, target_row: int) -> None:
     for k in range(source.shape[1]):
         target[target_row, k] = source[row, k]

@@ -10,7 +10,8 @@ import numpy as np
 
 from kernels.calling import call, fence
 from kernels.goal.setup import POINTS, Setup
-from kernels.jit import Floats, Integers, compiled, inlined, internal, rows
+from kernels.jit import Floats, Integers, compiled, rows
+from kernels.linking import part
 from kernels.search.chance import Stream
 
 # A record of one design starts with these: its weighted objective, its violation with the island's caps and without,
@@ -38,12 +39,12 @@ class Island(NamedTuple):
     log: Floats
 
 
-@inlined
+@part
 def halted(counters: Integers) -> bool:
     return counters[COUNTER.halt] != 0 or counters[COUNTER.used] >= counters[COUNTER.limit]
 
 
-@inlined
+@part
 def beats(violation: float, value: float, other_violation: float, other_value: float) -> bool:
     """Rank by violation, and by value where that is equal, as it is among feasible designs."""
     return (violation < other_violation) | ((violation == other_violation) & (value < other_value))
@@ -97,12 +98,12 @@ def assess(island: Island, points: Floats, records: Floats, logged: int, reason:
             records[j, column] = math.inf
 
 
-@internal
+@part
 def assess_quietly(island: Island, points: Floats, records: Floats) -> None:
     call(island.assess, (island, points, records, np.int64(0), np.int64(0), np.int64(POINTS.unit)))
 
 
-@internal
+@part
 def log_best(best: Floats, log: Floats, counters: Integers) -> None:
     if counters[COUNTER.unlogged]:
         for column in range(len(best)):
@@ -112,7 +113,7 @@ def log_best(best: Floats, log: Floats, counters: Integers) -> None:
         counters[COUNTER.unlogged] = 0
 
 
-@inlined
+@part
 def _weigh(table: Floats, sources: Integers, weights: Floats, caps: Floats, results: Floats) -> None:
     for j in range(table.shape[1]):
         value, violation = 0.0, table[sources[0], j]
@@ -125,7 +126,7 @@ def _weigh(table: Floats, sources: Integers, weights: Floats, caps: Floats, resu
         results[j, RECORD.violation] = violation
 
 
-@internal
+@part
 def _write(
     record: Floats, table: Floats, sources: Integers, points: Floats, results: Floats, j: int, used: int, reason: int
 ) -> None:

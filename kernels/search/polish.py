@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from kernels.goal.setup import SCALE, VARIABLE
-from kernels.jit import Floats, compiled, inlined, rows
+from kernels.jit import Floats, compiled, rows
+from kernels.linking import part
 from kernels.search.descent import descend, is_continuous
 from kernels.search.island import COUNTER, Island, beats, halted
 
@@ -43,7 +44,7 @@ def polish(island: Island, point: Floats, outcome: Floats, last: int, with_neigh
     outcome[OUTCOME.value], outcome[OUTCOME.violation], outcome[OUTCOME.converged] = value, violation, converged
 
 
-@inlined
+@part
 def _stepped(variables: Floats, i: int, unit: float, steps: float) -> float:
     """Return the unit coordinate this many values on, stopping at the range's end; -1 if it is there already."""
     count, logarithmic = variables[i, VARIABLE.count], variables[i, VARIABLE.scale] == SCALE.stepped_log

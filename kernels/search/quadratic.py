@@ -5,29 +5,35 @@ Source: the dual active-set method of Goldfarb and Idnani (1983), doi:10.1007/BF
 
 import math
 
-import numpy as np
-
-from kernels.jit import Floats, vectorised
+from kernels.jit import Floats, Integers
+from kernels.linking import vectorised_part
 
 _VIOLATED = 1e-13
 _DEPENDENT = 1e-20
 
 
-@vectorised
+@vectorised_part
 def solve_quadratic(
-    factor: Floats, gradient: Floats, normals: Floats, lower: Floats, upper: Floats, step: Floats, multipliers: Floats
+    factor: Floats,
+    gradient: Floats,
+    normals: Floats,
+    lower: Floats,
+    upper: Floats,
+    step: Floats,
+    multipliers: Floats,
+    work: Floats,
+    active: Integers,
 ) -> bool:
     """Minimise gradient·step + step·H·step/2, where H⁻¹ = factorᵀ·factor. Return whether a step is feasible.
 
     The first constraints are lower ≤ normals·step ≤ upper, with normals of unit length; the rest bound each entry of
-    the step. A multiplier is positive at an upper bound and negative at a lower one.
+    the step. A multiplier is positive at an upper bound and negative at a lower one. For n variables, `work`
+    has 2n + 5 rows of n, and `active` n entries.
     """
     n, m = len(step), len(normals)
     # The first `size` rows of `basis` span the active normals, and `triangle` holds their coordinates.
-    basis, triangle = np.empty((n, n)), np.empty((n, n))
-    scratch = np.empty((5, n))
+    basis, triangle, scratch = work[:n], work[n : 2 * n], work[2 * n :]
     along, move, shift, forces, signs = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    active = np.empty(n, np.int64)
     for i in range(n):
         step[i] = 0.0
     for i in range(n):

@@ -7,14 +7,15 @@ import numpy as np
 from kernels.calling import call
 from kernels.goal.intervals import bound_program
 from kernels.goal.setup import SCALE, VARIABLE, Setup
-from kernels.jit import Floats, Integers, compiled, internal
+from kernels.jit import Floats, Integers, compiled
+from kernels.linking import allocating_part, part
 
 _BATCH = 128
 
 
 @compiled
 def sieve(setup: Setup, bound: int, boxes: Integers, smallest: int, survivors: Integers) -> int:
-    """Write the numbers of the points that no bound rules out, in no order, and return how many there are.
+    """Write the numbers of the points that no bound rules out, unsorted, and return how many; -1 if they do not fit.
 
     A box is a row: its least digits, then its greatest. One of at most `smallest` points is not split further.
     `bound` is the address of the model's own bounds, or 0.
@@ -43,6 +44,8 @@ def sieve(setup: Setup, bound: int, boxes: Integers, smallest: int, survivors: I
                 if batch[j, size + i] - batch[j, i] > batch[j, size + widest] - batch[j, widest]:
                     widest = i
             if volume <= smallest:
+                if found + volume > len(survivors):
+                    return -1
                 for point in range(volume):
                     survivors[found + point] = _number(setup.variables, batch, j, point)
                 found += volume
@@ -55,7 +58,7 @@ def sieve(setup: Setup, bound: int, boxes: Integers, smallest: int, survivors: I
     return found
 
 
-@internal
+@allocating_part
 def _screen(setup: Setup, bound: int, boxes: Integers) -> Floats:
     """Return 0 for each box that holds no feasible design, and else 1."""
     count, size = len(boxes), len(setup.variables)
@@ -85,7 +88,7 @@ def _screen(setup: Setup, bound: int, boxes: Integers) -> Floats:
     return possible
 
 
-@internal
+@part
 def _values(variables: Floats, options: Floats, i: int, first: int, last: int) -> tuple[float, float]:
     """Return the least and the greatest value of a variable between two of its digits, as `score` computes them."""
     origin, stride = variables[i, VARIABLE.origin], variables[i, VARIABLE.stride]
@@ -98,7 +101,7 @@ def _values(variables: Floats, options: Floats, i: int, first: int, last: int) -
     return least, most
 
 
-@internal
+@part
 def _number(variables: Floats, boxes: Integers, j: int, point: int) -> int:
     """Return the number in the whole space of a box's own point."""
     size = len(variables)

@@ -5,8 +5,21 @@ import math
 import numpy as np
 
 from kernels.calling import call
-from kernels.jit import Floats, compiled, inlined, internal
-from kernels.search.archive import GAUGE, POLISHED, UNPOLISHED, Archive, admit, new_archive, put, rebuild, rescale
+from kernels.jit import Floats, compiled
+from kernels.linking import allocating_part, part
+from kernels.search.archive import (
+    GAUGE,
+    POLISHED,
+    TIE,
+    UNPOLISHED,
+    Archive,
+    admit,
+    extends,
+    new_archive,
+    put,
+    rebuild,
+    rescale,
+)
 from kernels.search.chance import Stream, draw, pick, share, uniform
 from kernels.search.island import COUNTER, FOUND_AT, REASON, RECORD, Island, assess_quietly, halted
 
@@ -53,7 +66,7 @@ def spread(
     return archive.members[: int(gauges[GAUGE.size])], gauges
 
 
-@internal
+@part
 def _offer(island: Island, archive: Archive, points: Floats, records: Floats, parents: Floats, reason: float) -> None:
     """Evaluate points and offer the feasible ones. Most lose to their parent, which spares a pass over the archive."""
     used = island.counters[COUNTER.used]
@@ -64,25 +77,24 @@ def _offer(island: Island, archive: Archive, points: Floats, records: Floats, pa
         if records[j, RECORD.goal_violation] != 0.0:
             continue
         parent = parents[j] if len(parents) and parents[j] < gauges[GAUGE.size] else -1
-        lowest, highest, distance, extreme = math.inf, -math.inf, 0.0, False
+        lowest, highest, distance = math.inf, -math.inf, 0.0
         for k in range(len(scales) if parent >= 0 else 0):
             lead = (objectives[k, parent] - records[j, RECORD.objectives + k]) * scales[k]
             lowest, highest, distance = min(lowest, lead), max(highest, lead), distance + lead * lead
-            extreme |= records[j, RECORD.objectives + k] < archive.ideal[k]
-        near = parent >= 0 and distance < gauges[GAUGE.radius] ** 2
-        if parent >= 0 and (highest <= 0.0 or (near and lowest < 0.0 and not extreme)):
+        near = parent >= 0 and distance < gauges[GAUGE.radius] ** 2 and not extends(archive.ends, scales, records[j])
+        if parent >= 0 and (highest <= TIE or (near and lowest < -TIE)):
             continue
         for i in range(points.shape[1]):
             records[j, first_variable + i] = points[j, i]
         records[j, FOUND_AT], records[j, REASON] = -(used + j + 1), reason  # negative: found by this island
-        if near and not extreme and distance < 0.01 * gauges[GAUGE.radius] ** 2:
+        if near and distance < 0.01 * gauges[GAUGE.radius] ** 2:  # it beats its parent, and no other
             gauges[GAUGE.gain] += highest
             put(archive.members, objectives, parent, records[j])
         else:
             admit(archive, records[j])
 
 
-@internal
+@part
 def _breed(stream: Stream, archive: Archive, child: Floats) -> int:
     """Make one child by one of four moves, and return its parent."""
     members, size, count = archive.members, int(archive.gauges[GAUGE.size]), len(child)
@@ -90,6 +102,8 @@ def _breed(stream: Stream, archive: Archive, child: Floats) -> int:
     bits, more = draw(stream), draw(stream)
     parent, a, b, c = pick(bits, size), pick(bits >> 16, size), pick(bits >> 32, size), pick(bits >> 48, size)
     move, scale, changed = share(more), share(more >> 16), pick(more >> 32, count)
+    if pick(more << 12, 4) == 0:  # the latest members lie where the front is still thin
+        parent = size - 1 - parent // 16
     for i in range(count):
         child[i] = members[parent, first + i]
     if move < 0.35:  # a few variables, as other members have them
@@ -104,7 +118,7 @@ def _breed(stream: Stream, archive: Archive, child: Floats) -> int:
         child[changed] += (2.0 * share(more >> 48) - 1.0) * math.exp(-9.0 * scale * scale)
     elif move < 0.9:  # along the front, towards a neighbour or away
         neighbour = _neighbour(archive.objectives, archive.scales, size, parent, draw(stream))
-        scale = (1.5 * share(more >> 48) - 0.7) * (1.0 if move < 0.8 else scale)
+        scale = (1.5 * share(more >> 48) - 0.7) * (1.0 if move < 0.72 else math.exp(-7.0 * scale))
         for i in range(count):
             child[i] += scale * (members[neighbour, first + i] - child[i])
     else:
@@ -115,7 +129,7 @@ def _breed(stream: Stream, archive: Archive, child: Floats) -> int:
     return parent
 
 
-@inlined
+@part
 def _neighbour(objectives: Floats, scales: Floats, size: int, member: int, bits: int) -> int:
     nearest, least = member, math.inf
     for attempt in range(_NEIGHBOUR_TRIES):
@@ -127,14 +141,19 @@ def _neighbour(objectives: Floats, scales: Floats, size: int, member: int, bits:
     return nearest
 
 
-@internal
+@allocating_part
 def _polish_one(island: Island, archive: Archive, children: Floats, records: Floats) -> None:
     """Descend from a member with no objective allowed to worsen, or repair an infeasible child with one allowed to."""
     members, stream, count = archive.members, island.stream, children.shape[1]
     point, objectives = np.empty((1, count)), len(archive.scales)
-    member = pick(draw(stream), int(archive.gauges[GAUGE.size]))
+    size = int(archive.gauges[GAUGE.size])
+    member = pick(draw(stream), size)
+    for _ in range(_BROOD):
+        member = (member + 1) % size if members[member, REASON] == POLISHED else member
     child, released = pick(draw(stream), len(children)), int(uniform(stream) * objectives)
-    if members[member, REASON] != POLISHED:
+    # Hardly any child meets an equality by chance, so there only repairs fill the front.
+    repair = island.setup.equalities > 0 and uniform(stream) < 0.7
+    if members[member, REASON] != POLISHED and not repair:
         members[member, REASON], released = POLISHED, -1
         source, variables = members[member], members[member, members.shape[1] - 2 - count :]
     elif records[child, RECORD.goal_violation] > 0.0 and records[child, RECORD.value] < math.inf:
@@ -145,7 +164,7 @@ def _polish_one(island: Island, archive: Archive, children: Floats, records: Flo
         point[0, i] = variables[i]
     for k in range(objectives):
         island.weights[k] = archive.scales[k]
-        island.caps[k] = math.inf if k == released else source[RECORD.objectives + k]
+        island.caps[k] = math.inf if k == released else source[RECORD.objectives + k] + 0.1 * TIE / archive.scales[k]
     last = island.counters[COUNTER.used] + 25 * (count + 2)
     call(island.polish, (island, point[0], np.empty(3), last, np.bool_(False)))
     _offer(island, archive, point, np.empty((1, members.shape[1])), np.empty(0, np.int64), POLISHED)

@@ -6,13 +6,14 @@ entry on every source file that went into it, and on the processor, since cluste
 
 import contextlib
 import functools
+import gc
 import hashlib
 import os
 import pickle
 import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -59,9 +60,22 @@ def entry(kernel: Callable[..., Any], signature: tuple[Any, ...]) -> Entry:
     """Compile or load a kernel for these argument types."""
     dispatcher: Any = cached(kernel)
     if signature not in dispatcher.overloads:
-        dispatcher.compile(signature)
+        with _without_collection():
+            dispatcher.compile(signature)
     result = dispatcher.overloads[signature]
     return Entry(dispatcher, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
+
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Numba makes many small objects, and looking among them for cycles takes a tenth of its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class _DiskCache(caching.NullCache):

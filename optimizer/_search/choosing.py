@@ -62,7 +62,7 @@ def _check_finite(problem: Problem, purpose: str) -> None:
         if domain.count is None:
             name = name if name in problem.schema.ranges else next(iter(problem.schema.ranges))
             raise InputError(
-                f"{purpose} needs a finite set of values. Write a step, as in {name} = {{ min = …, max = …, step = … }}, "
+                f"{purpose} needs a finite set of values. Write {name} = {{ min = …, max = …, step = … }}, "
                 "or give the study an objective and leave the method out.",
                 source,
                 f"parameters.{name}",

@@ -1,6 +1,7 @@
 """The compiled searches for one problem. Each is compiled or loaded when it is first needed."""
 
 import functools
+import math
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -22,7 +23,7 @@ _INTS = numba.int64[::1]
 # Standard errors taken off the pass rate, so that what the search accepts holds on fresh parts too.
 _CAUTION = 1.5
 _OVERHEAD = 5e-8  # seconds that a search adds to a design
-_SLOW = 2e-4  # seconds per design
+_PROBE_SECONDS = 5e-3
 
 
 class Engine:
@@ -47,13 +48,14 @@ class Engine:
         """Time a few designs. This is also where a model that always raises is caught, before anything is stored."""
         values = self._random_values(64)
         self.problem.evaluate(values[:, :0])
-        for count in (1, 8, 64):
+        fastest = math.inf
+        for count in (1, 2, 8, 64, 64):
             start = perf_counter()
             self.problem.evaluate(values[:, :count])
-            seconds = (perf_counter() - start) / count
-            if seconds > _SLOW:
+            fastest = min(fastest, (perf_counter() - start) / count)
+            if fastest * count > _PROBE_SECONDS:
                 break
-        return seconds
+        return fastest
 
     def _random_values(self, count: int) -> Floats:
         return self.problem.from_unit(np.random.default_rng(0).random((self.size, count)))

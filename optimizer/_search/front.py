@@ -7,7 +7,7 @@ from kernels.search.archive import farthest_first
 from optimizer._base.compiling import cached
 from optimizer._study.ranking import front_columns
 
-_NEGLIGIBLE = 1e-7  # of the front's extent
+_NEGLIGIBLE = 1e-8  # of the front's extent
 
 
 def additions(stored: Floats, found: Floats, count: int) -> Integers:
@@ -29,8 +29,8 @@ def additions(stored: Floats, found: Floats, count: int) -> Integers:
         better = np.flatnonzero((both[:, front] <= design[:, None]).all(axis=0))
         if not chosen[better].any():
             chosen[better[scaled[:, better].sum(axis=0).argmin()]] = 1
-    for objective in scaled:
-        if objective[chosen > 0].min(initial=np.inf) > (_NEGLIGIBLE if chosen.sum() >= count else 0):
+    for objective in (*scaled, *(1 - scaled)):
+        if objective[chosen > 0].min(initial=np.inf) > objective.min() + _NEGLIGIBLE:
             chosen[objective.argmin()] = 1
     if len(scaled) == 2 and chosen.sum() < count < len(front):
         _space_along(scaled, chosen, count)

@@ -19,8 +19,9 @@ _RUNNERS_UP = 100
 class Keeper:
     """Keeps each improvement on the best so far, the samples, and the ends of runs that differ from those kept."""
 
-    def __init__(self, engine: Engine, target: float = -math.inf) -> None:
-        self._engine, self._target = engine, target
+    def __init__(self, engine: Engine, target: float = -math.inf, feasible_too: bool = True) -> None:
+        """Without `feasible_too`, a feasible design is kept only as a sample."""
+        self._engine, self._target, self._feasible_too = engine, target, feasible_too
         self.value = self.violation = math.inf
         self.point: Floats | None = None
         self.evaluations = 0  # of the jobs that have ended
@@ -67,6 +68,8 @@ class Keeper:
             self._note_gain(before + int(found_at))
         if reason == REASONS.evolved:
             self.evolved.append(value if violation == 0 else math.inf)
+        if violation == 0 and not self._feasible_too:
+            return reason == REASONS.sample
         if reason in (REASONS.evolved, REASONS.local) and violation == 0:
             return self._is_runner_up(value, records[row, self._engine.point_columns]) or improves
         return improves or reason == REASONS.sample
@@ -94,6 +97,7 @@ class Keeper:
         return True
 
     def all_runs_agree(self, least: int) -> bool:
-        """Say whether at least this many runs have ended since the last gain, each at the best value."""
+        """Say whether at least this many runs have ended since the last gain, nearly all at the best value."""
         slack = _GAIN * abs(self.value) + self._gain_floor
-        return self.violation == 0 and len(self.evolved) >= least and max(self.evolved) <= self.value + slack
+        agreeing = sum(value <= self.value + slack for value in self.evolved)
+        return self.violation == 0 and agreeing >= max(least, 0.9 * len(self.evolved))

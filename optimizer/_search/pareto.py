@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.jit import Floats
-from kernels.search.island import FOUND_AT, RECORD
+from kernels.search.archive import POLISHED
+from kernels.search.island import FOUND_AT, REASON, RECORD
 from optimizer._search import effort
 from optimizer._search.bursts import Budget, Finds
 from optimizer._search.engine import Engine
@@ -30,6 +31,8 @@ _FIRST_SIZE, _FULL_SIZE, _FINITE_SIZE = 40, 2500, 20_000  # of the archive
 _OTHERS_WEIGHT = 1e-6  # so that an end of the front is not needlessly bad in the other objectives
 _SETTLED_GAIN = 3e-5  # per member and job, in shares of the front's extent
 _MOST_SECONDS = 15.0
+_SAMPLES = 12  # as many as an island takes from its first, random population
+_SLOW = 1e-5  # s per design
 
 
 class _Front(NamedTuple):
@@ -42,7 +45,9 @@ class ParetoSearch:
         self._engine, self._budget, self._call = engine, budget, call
         self._settings, self._count = engine.problem.study.search, engine.setup.objectives
         self._finite = all(domain.count for domain in engine.problem.variables.values())
-        self._keeper = Keeper(engine)  # it holds the count of evaluations too
+        # A stored design cannot be taken back, and one on the way to an end may be far off the front, yet undominated.
+        # Only a slow model stores those, since it may be long before its archive has any to show.
+        self._keeper = Keeper(engine, feasible_too=engine.cost > _SLOW)
         self._front = _Front(np.empty((0, engine.record_width)), 0.0 if self._finite else 0.05)
         self._fronts: dict[int, _Front] = {}  # after each recent job
         held = pareto_front(held)
@@ -91,7 +96,7 @@ class ParetoSearch:
         size = int(min(size, max(self._limit / (4 * self._count), 1), left))
         weights = np.full(self._count, _OTHERS_WEIGHT)
         weights[number % self._count] = 1.0
-        caps, samples = np.full(self._count, math.inf), 30 * (number < self._count)
+        caps, samples = np.full(self._count, math.inf), _SAMPLES * (number < self._count)
         weights *= self._engine.objective_scales
         return EvolutionJob(seed, size, size, weights, caps, planned_starts(self._engine), samples=samples)
 
@@ -129,9 +134,10 @@ class ParetoSearch:
         # Until there is a front, the designs on the way to one are what a stopped run has to show.
         if task.number < self._count or not len(self._front.members):
             finds = self._keeper.take(task)
+            designs = Designs(self._engine.problem.schema, finds.table)
+            self._note_stored(minimised_objectives(designs)[:, designs.feasible])
             if task.result:
                 self._keeper.value = math.inf  # the next job has other weights
-            self._note_stored(finds.table)
         else:
             self._keeper.evaluations += task.result.evaluations if task.result else 0
             finds = self._selection(0)
@@ -159,7 +165,7 @@ class ParetoSearch:
         if self._keeper.evaluations < self._next_interim:
             return self._selection(0)
         self._next_interim = self._keeper.evaluations + min(2 * self._keeper.evaluations, int(1 / self._engine.cost))
-        return self._selection(_INTERIM_SIZE if self._stored.shape[1] < FRONT_SIZE // 4 else 0)
+        return self._selection(_INTERIM_SIZE if self._stored.shape[1] < FRONT_SIZE // 4 else 0, polished=True)
 
     def _merged(self, newcomers: Floats) -> Floats:
         return self._engine.merge(self._front.members, newcomers, self._count, self._front.radius)
@@ -170,17 +176,19 @@ class ParetoSearch:
             return keeper.evaluations - keeper.last_gain >= patience
         return self._calm_jobs >= 2 and (not self._finite or keeper.evaluations >= patience)
 
-    def _selection(self, count: int) -> Finds:
+    def _selection(self, count: int, polished: bool = False) -> Finds:
         """Return the members to store for the study to hold a Pareto set of this size."""
         members = self._front.members[: None if count else 0]
+        if polished and (members[:, REASON] == POLISHED).any():
+            members = members[members[:, REASON] == POLISHED]
         if len(members):
             members = members[additions(self._stored, members[:, self._engine.objective_columns].T, count)]
+            self._note_stored(members[:, self._engine.objective_columns].T)
         table = members[:, self._engine.design_columns].T
-        self._note_stored(table)
         return Finds(table, members[:, FOUND_AT].astype(np.int64), self._keeper.evaluations)
 
-    def _note_stored(self, table: Floats) -> None:
-        if table.shape[1]:
-            designs = Designs(self._engine.problem.schema, table)
-            stored = np.concatenate([self._stored, minimised_objectives(designs)[:, designs.feasible]], axis=1)
+    def _note_stored(self, objectives: Floats) -> None:
+        if objectives.size:
+            # An island may log one design twice, and it is stored once.
+            stored = np.c_[self._stored, np.unique(objectives, axis=1)]
             self._stored = stored[:, front_columns(stored)]

@@ -11,9 +11,11 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution
 from optuna.samplers import BaseSampler, RandomSampler
 from optuna.trial import FrozenTrial, TrialState
 
+from optimizer._base.notices import notice
 from optimizer._models.batch import explained
 from optimizer._models.quantities import Options
 from optimizer._models.values import kernel_number
+from optimizer._search import effort
 from optimizer._search.bursts import Budget, Burst, Finds
 from optimizer._search.choosing import check_searchable, choose
 from optimizer._search.engine import Engine
@@ -34,7 +36,7 @@ _NEAREST_SECONDS = 1.0  # for finding the nearest designs, where bounds have rul
 
 
 class BurstSampler(BaseSampler):
-    """`bursts` hands whole batches to a bulk writer. Through Optuna's `ask`, each trial is the next of those designs."""
+    """`bursts` hands whole batches to a bulk writer. In Optuna's own loop, each trial is the next such design."""
 
     def __init__(self, problem: Problem, pool: "Pool | None" = None) -> None:
         check_searchable(problem)
@@ -42,6 +44,7 @@ class BurstSampler(BaseSampler):
         self._engine = Engine(problem)
         self._method, self._space = choose(self._engine)
         self._compile()
+        self._warn_if_slow()
         self._proposals: list[dict[str, Any]] = []
         self._proposed: dict[int, dict[str, Any]] = {}  # by trial number
         self._asking = threading.Lock()
@@ -55,6 +58,16 @@ class BurstSampler(BaseSampler):
             getattr(engine, name)
         if several:
             additions(np.empty((2, 0)), np.eye(2), 2)
+
+    def _warn_if_slow(self) -> None:
+        settings, engine = self._problem.study.search, self._engine
+        if self._method == "evolution" and not settings.seconds and not settings.evaluations:
+            minutes = effort.patience(engine) * engine.measured_cost / engine.threads / 60
+            if minutes >= 2:
+                notice(
+                    f"This model takes {engine.measured_cost * 1e3:.2g} ms a design, so the search may go on for "
+                    f"{minutes:.0f} minutes. Write seconds = … under [search] to bound it; Ctrl-C keeps what is found."
+                )
 
     def bursts(self, held: Designs, state: Mapping[str, Any], stop: threading.Event) -> Generator[Burst, None, None]:
         """Search on from the designs that the study holds and the last burst's state, until a limit or `stop`."""

@@ -19,6 +19,7 @@ POSITION, IS_SAMPLE, VIOLATION, OBJECTIVES = 0, 1, 2, 3
 NO_SAMPLES = 2**47 - 1
 
 _ROWS = 4096
+_MOST_SURVIVORS = 1_000_000
 _LOOK_UP_SECONDS = 0.05
 _SPLIT_SECONDS = 1e-6  # a box that takes less to evaluate is not worth splitting
 
@@ -41,29 +42,38 @@ class StretchJob(NamedTuple):
     nearest: float
 
     def run(self, engine: Engine, live: Live) -> Scanned:
-        numbers = self._survivors(engine) if self.pruned else np.empty(0, np.int64)
-        start, total = (0, len(numbers)) if self.pruned else (self.first, self.end)
-        at, end = start, int(min(total, start + self.limit))
-        buffer = np.empty((min(_ROWS, end - start) + BLOCK, 2 + len(engine.setup.record_rows)))
-        parts, front, nearest = [buffer[:0]], self.front, self.nearest
-        while at < end and not live.halted:
-            pause = min(at + max(int(_LOOK_UP_SECONDS / engine.measured_cost), 1), end)
-            at, filled = engine.scan(engine.setup, at, pause, numbers, front, nearest, self.sampled, buffer)
-            live.counters[COUNTER.used] = at - start
-            buffer[:filled, POSITION] -= start
-            parts.append(buffer[:filled].copy())
-            if filled and (engine.setup.objectives or nearest > 0):
-                parts = [worth_keeping(np.concatenate(parts), engine.setup.objectives)]
-                known_front, known_nearest = thresholds(parts[0], engine.setup.objectives)
-                front, nearest = known_front if len(known_front) else front, min(nearest, known_nearest)
-        reached = self.end if at == total else (int(numbers[at]) if self.pruned else at)
-        return Scanned(np.concatenate(parts), at - start, reached)
+        objectives, front, nearest = engine.setup.objectives, self.front, self.nearest
+        buffer = np.empty((min(_ROWS, self.end - self.first) + BLOCK, 2 + len(engine.setup.record_rows)))
+        parts, used, stride = [buffer[:0]], 0, max(int(_LOOK_UP_SECONDS / engine.measured_cost), 1)
+        for numbers, at, end in self._candidates(engine, self.first, self.end):
+            while at < end:
+                if live.halted or used >= self.limit:
+                    return Scanned(np.concatenate(parts), used, int(numbers[at]) if self.pruned else at)
+                pause = at + int(min(stride, end - at, self.limit - used))
+                reached, filled = engine.scan(engine.setup, at, pause, numbers, front, nearest, self.sampled, buffer)
+                buffer[:filled, POSITION] += used - at
+                used, at = used + reached - at, reached
+                live.counters[COUNTER.used] = used
+                parts.append(buffer[:filled].copy())
+                if filled and at < end and (objectives or nearest > 0):
+                    parts = [worth_keeping(np.concatenate(parts), objectives)]
+                    known_front, known_nearest = thresholds(parts[0], objectives)
+                    front, nearest = known_front if len(known_front) else front, min(nearest, known_nearest)
+        return Scanned(np.concatenate(parts), used, self.end)
 
-    def _survivors(self, engine: Engine) -> Integers:
-        boxes = np.array(list(_boxes(self.first, self.end, counts(engine))), np.int64)
-        numbers = np.empty(self.end - self.first, np.int64)
+    def _candidates(self, engine: Engine, first: int, end: int) -> Iterator[tuple[Integers, int, int]]:
+        """Yield, in order, the points to evaluate, as `scan` takes them."""
+        if not self.pruned:
+            yield np.empty(0, np.int64), first, end
+            return
+        boxes = np.array(list(_boxes(first, end, counts(engine))), np.int64)
+        numbers = np.empty(min(end - first, _MOST_SURVIVORS), np.int64)
         found = engine.sieve(boxes, max(int(_SPLIT_SECONDS / engine.cost), 1), numbers)
-        return np.sort(numbers[:found])
+        if found >= 0:
+            yield np.sort(numbers[:found]), 0, found
+        else:
+            yield from self._candidates(engine, first, (first + end) // 2)
+            yield from self._candidates(engine, (first + end) // 2, end)
 
 
 def counts(engine: Engine) -> list[int]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kernels.goal.dominance import undominated
+from kernels.goal.scoring import CONDITION_WEIGHT, UNJUDGED
 from kernels.jit import Floats, Integers
 from optimizer._base.compiling import cached
 from optimizer._models.quantities import Range
@@ -52,9 +53,11 @@ def minimised_objectives(designs: Designs) -> Floats:
 
 
 def shortfall(designs: Designs) -> Floats:
-    """Return how far each design is from feasible. One that cannot be judged in full is farther than any that can."""
-    margins = designs.margins
-    return np.where(np.isnan(margins), 1e12, np.clip(margins, 0, 1e9)).sum(axis=0)
+    """Return how far each design is from feasible, by the measure that searches use."""
+    misses = np.maximum(designs.margins, 0)
+    misses = np.minimum(np.minimum(misses, np.sqrt(misses)), UNJUDGED)
+    misses[: len(designs.schema.conditions)] *= CONDITION_WEIGHT
+    return np.nan_to_num(misses, nan=UNJUDGED).sum(axis=0)
 
 
 def distinct(designs: Designs) -> Designs:
