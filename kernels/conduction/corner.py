@@ -76,7 +76,7 @@ def _evaluate_one(design: Floats, fineness: Floats, outputs: Floats, margins: Fl
     margins[MARGIN.resolved] = 1.0
     if not solution.rounding <= MOST_ROUNDING:
         return
-    corner_deficit = solution.deficits[CASE.surface, (2 * y.size - 1) ** 2 - 1]
+    corner_deficit = min(max(solution.deficits[CASE.surface, (2 * y.size - 1) ** 2 - 1], 0.0), 1.0)
     deficit, coupling = solution.coldest[CASE.surface, 0], 2.0 * solution.flows[CASE.flow]
     outputs[OUT.corner_temperature] = room - span * corner_deficit
     outputs[OUT.psi_internal] = coupling - 2.0 * u_value * (leg - design[IN.inside]) * MM

@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from kernels.conduction.corners import cell_sizes
+from kernels.conduction.corners import SIZE, cell_sizes, find_corners
 from kernels.conduction.elements import SHAPE
 from kernels.conduction.grading import graded_lines, spread_sizes
-from kernels.conduction.layout import lay_lines, locate, loses_a_layer, outline_boxes, paint
+from kernels.conduction.layout import Plan, lay_lines, locate, loses_a_layer, plan_of
 from kernels.conduction.mesh import refined_cells
-from kernels.conduction.rows import BOX, FINENESS, MERGED, MOST_CELLS, REGION
+from kernels.conduction.rows import BOX, FARTHEST, FINENESS, LARGEST_SIZE, MERGED, MOST_CELLS, REGION
 from kernels.jit import Floats, Integers, rows
-from kernels.linking import allocating_part
+from kernels.linking import allocating_part, part
 
 IN = rows(
     "wall wall_conductivity outside inside insulation_conductivity pad pad_length pad_conductivity chamfer "
@@ -23,7 +23,10 @@ IN = rows(
 )
 AIR = rows("outdoors room")  # the boxes
 # Results are read on the room's surface, so its corners get finer cells than the others: by SIZE.
-SURFACE_REFINEMENT = (0.08, 0.3)
+SURFACE_REFINEMENT = (0.035, 0.3)
+MIDDLE_REFINEMENT = 0.08  # and so does the middle of the chamfer, as a share of its side
+REMOTENESS = 0.4  # details smaller than this share of their depth below that surface are not resolved
+LEAST_DEPTH = 20.0  # mm; without it, a layer of almost no thickness would be the dearest design to solve
 
 
 @allocating_part
@@ -60,8 +63,9 @@ def _rectangles(design: Floats) -> tuple[Floats, Floats]:
 
 
 @allocating_part
-def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, growth: float, tolerance: float) -> Floats:
+def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, fineness: Floats, tolerance: float) -> Floats:
     """Grade a line of edges so that the lines under the chamfer mirror each other: its slope then cuts cells in two."""
+    growth = fineness[FINENESS.growth]
     if toe == inner:
         return graded_lines(edges, sizes, growth)
     spread_sizes(edges, sizes, growth)
@@ -78,6 +82,8 @@ def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, growth: 
         for row in range(2 if low <= high else 0):
             folded_sizes[row, count - 1] = min(folded_sizes[row, count - 1], sizes[row, source])
         low, high = (low + 1, high) if source == low else (low, high - 1)
+    middle_size = MIDDLE_REFINEMENT * fineness[FINENESS.far] * (edges[toe] - edges[inner])
+    folded_sizes[SIZE.far, count - 1] = min(folded_sizes[SIZE.far, count - 1], middle_size)
     first_half, rest = graded_lines(folded[:count], folded_sizes, growth), graded_lines(edges, sizes, growth)
     under = first_half.size - 1 - locate(first_half, edges[inner] - 0.25 * tolerance)
     beyond = locate(rest, edges[toe])
@@ -95,12 +101,42 @@ def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, growth: 
 
 
 @allocating_part
+def _sizes(plan: Plan, inside: float, size: float, fineness: Floats) -> tuple[Floats, bool]:
+    for i in range(len(plan.cells)):  # the box of outdoor air holds one wall only
+        for j in range(i):
+            plan.rights[j, i], plan.tops[j, i] = plan.tops[i, j], plan.rights[i, j]
+        plan.rights[i, i] = plan.tops[i, i] = max(plan.rights[i, i], plan.tops[i, i])
+    corners, reaches = find_corners(plan, size)
+    variations = np.zeros(reaches.size)
+    for corner in range(reaches.size):
+        depth = max(inside - plan.xs[min(corners[corner, 0], corners[corner, 1])], min(0.05 * size, LEAST_DEPTH))
+        reaches[corner], variations[corner] = max(reaches[corner], REMOTENESS * depth), 1.0
+    sizes, _, resolved, _ = cell_sizes(plan, corners, reaches, variations, size, fineness)
+    return sizes, resolved
+
+
+@part
+def _cut_to_half(cells: Floats, shapes: Integers, surface: int, middle: int) -> None:
+    """Cut along the line of symmetry, and along the chamfer's slope from line `middle` down to line `surface`."""
+    for i in range(1, cells.shape[0] - 1):
+        for j in range(1, cells.shape[1] - 1):
+            if j > i or (j > surface and i + j > 2 * middle + 1):
+                cells[i, j] = 0.0
+            elif j == i:
+                shapes[i, j] = SHAPE.below_rising
+            elif j > surface and i + j == 2 * middle + 1:
+                shapes[i, j] = SHAPE.below_falling
+
+
+@allocating_part
 def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, Integers, Floats]:
     """Return the lines, cells, shapes and boxes of the half corner. There are no cells if it cannot be resolved."""
     regions, boxes = _rectangles(design)
-    size = design[IN.wall] + design[IN.outside] + design[IN.inside] + design[IN.pad] + design[IN.chamfer]
+    thickness = design[IN.wall] + design[IN.outside] + design[IN.inside] + design[IN.pad] + design[IN.chamfer]
+    size = min(thickness, LARGEST_SIZE)
     tolerance, none, no_shapes = MERGED * size, np.zeros((0, 0)), np.zeros((0, 0), np.int64)
-    if not 1e-9 < size / design[IN.leg] < 1e9 or not size < 1e150 or loses_a_layer(regions, tolerance, size):
+    lopsided = thickness > 100.0 * design[IN.leg] or design[IN.leg] > FARTHEST * size
+    if lopsided or loses_a_layer(regions, tolerance, size):
         return fineness, fineness, none, no_shapes, boxes
     # The regions come in mirrored pairs, but near edges merge in the order met, which differs between the axes.
     edges = lay_lines(regions, boxes, np.int64(REGION.x0), tolerance)
@@ -108,31 +144,19 @@ def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, I
         regions[row, REGION.y0], regions[row, REGION.y1] = regions[row ^ 1, REGION.x0], regions[row ^ 1, REGION.x1]
     boxes[AIR.room, BOX.y0] = boxes[AIR.room, BOX.x0]
     boxes[AIR.outdoors, BOX.y1] = edges[locate(edges, boxes[AIR.outdoors, BOX.y1] - tolerance)]
-    coarse = paint(regions, edges, edges)
-    tops, rights = outline_boxes(boxes, edges, edges, coarse)
-    for i in range(coarse.shape[0]):  # the box of outdoor air holds one wall only
-        for j in range(i):
-            rights[j, i], tops[j, i] = tops[i, j], rights[i, j]
-        rights[i, i] = tops[i, i] = max(rights[i, i], tops[i, i])
-    sizes, _, resolved, _ = cell_sizes(boxes, edges, edges, coarse, tops, rights, size, fineness, design[IN.inside])
+    plan = plan_of(regions, boxes, edges, edges)
+    sizes, resolved = _sizes(plan, design[IN.inside], size, fineness)
     inner = locate(edges, boxes[AIR.room, BOX.x0])
     toe = locate(edges, design[IN.inside] + design[IN.chamfer] - tolerance)
     for row in range(2):
         sizes[row, toe] *= SURFACE_REFINEMENT[row]
-    x = _mirrored_lines(edges, sizes, inner, toe, fineness[FINENESS.growth], tolerance)
+    x = _mirrored_lines(edges, sizes, inner, toe, fineness, tolerance)
     middle = locate(x, 0.5 * (edges[inner] + edges[toe]) - 0.3 * tolerance)
     y = x[: middle + 1]
     if not resolved or x.size * y.size > MOST_CELLS:
         return x, y, none, no_shapes, boxes
-    cells = refined_cells(edges, edges, coarse, x, y)
+    cells = refined_cells(edges, edges, plan.cells, x, y)
     shapes, surface = np.zeros(cells.shape, np.int64), locate(x, edges[inner] - 0.3 * tolerance)
-    for i in range(1, x.size):
-        for j in range(1, y.size):
-            if j > i or (j > surface and i + j > 2 * middle + 1):
-                cells[i, j] = 0.0
-            elif j == i:
-                shapes[i, j] = SHAPE.below_rising
-            elif j > surface and i + j == 2 * middle + 1:
-                shapes[i, j] = SHAPE.below_falling
+    _cut_to_half(cells, shapes, surface, middle)
     boxes[AIR.room, BOX.x0] = boxes[AIR.room, BOX.y0] = x[surface]
     return x, y, cells, shapes, boxes

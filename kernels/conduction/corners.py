@@ -1,20 +1,21 @@
 """Where a section's temperature is singular, and how small the cells there must be.
 
 At a corner of materials or boundaries the temperature varies as (r/ℓ)^α, where ℓ is the distance to the next
-feature. A first cell of ℓ·share^(1/α) holds that share of the variation. Sizes are continuous in the dimensions.
+feature. A first cell of ℓ·share^(1/α) holds that share of the variation there.
+Sizes are continuous in the dimensions.
 """
 
 import math
 
 import numpy as np
 
+from kernels.conduction.layout import Plan
 from kernels.conduction.rows import BOX, FINENESS, FINEST, MM, NO_BOX
 from kernels.jit import Floats, Integers, rows
 from kernels.linking import allocating_part, part
 
 SIZE = rows("near far")  # of the first cell at a line, for the fast and the slow growth
 SHORTEST_REACH = 1e-4  # of the section's size; edges that nearly coincide call for nothing finer
-REMOTENESS = 0.4  # details smaller than this share of their distance from the results are not resolved
 RE_ENTRANT = 2.0 / 3.0  # α
 
 # Round a vertex, anticlockwise from the upper right: four cells, and the boxes on the edges that follow each.
@@ -23,7 +24,8 @@ Edges = tuple[int, int, int, int]
 
 
 @part
-def _around(cells: Floats, tops: Integers, rights: Integers, i: int, j: int) -> tuple[Cells, Edges]:
+def _around(plan: Plan, i: int, j: int) -> tuple[Cells, Edges]:
+    cells, tops, rights = plan.cells, plan.tops, plan.rights
     return (
         (cells[i + 1, j + 1], cells[i, j + 1], cells[i, j], cells[i + 1, j]),
         (rights[i, j + 1], tops[i, j], rights[i, j], tops[i + 1, j]),
@@ -50,28 +52,41 @@ def _is_corner(boxes: Floats, cells: Cells, edges: Edges) -> bool:
     return True
 
 
+@part
+def _distance_ahead(lines: Floats, cells: Floats, i: int, j: int, along_x: bool, way: int) -> float:
+    """Return the distance from vertex (i, j) to the next change of material along a grid line."""
+    line = start = i if along_x else j
+    while 0 <= line + way < lines.size:
+        line += way
+        m, n = (line, j) if along_x else (i, line)
+        beside, across = (cells[m + 1, n], cells[m, n + 1]) if along_x else (cells[m, n + 1], cells[m + 1, n])
+        if cells[m, n] != beside or across != cells[m + 1, n + 1]:
+            return abs(lines[line] - lines[start])
+    return math.inf
+
+
 @allocating_part
-def _reaches(xs: Floats, ys: Floats, cells: Floats, corners: Integers, count: int) -> Floats:
-    """Return each corner's distance to the nearest other corner, or edge straight ahead. Corners rise in x."""
+def find_corners(plan: Plan, size: float) -> tuple[Integers, Floats]:
+    """Return each corner's vertex, and its reach ℓ: the distance to the nearest other corner or edge."""
+    xs, ys = plan.xs, plan.ys
+    corners, count = np.zeros((xs.size * ys.size + 1, 2), np.int64), 0
+    for i in range(xs.size):
+        for j in range(ys.size):
+            around, edges = _around(plan, i, j)
+            corners[count, 0], corners[count, 1] = i, j
+            count += _is_corner(plan.boxes, around, edges)
     reaches = np.zeros(count)
     for corner in range(count):
         i, j, reach = corners[corner, 0], corners[corner, 1], math.inf
         for way in (-1, 1):
-            for m in range(i + way, xs.size if way > 0 else -1, way):
-                if cells[m, j] != cells[m + 1, j] or cells[m, j + 1] != cells[m + 1, j + 1]:
-                    reach = min(reach, abs(xs[m] - xs[i]))
-                    break
-            for n in range(j + way, ys.size if way > 0 else -1, way):
-                if cells[i, n] != cells[i, n + 1] or cells[i + 1, n] != cells[i + 1, n + 1]:
-                    reach = min(reach, abs(ys[n] - ys[j]))
-                    break
-            for other in range(corner + way, count if way > 0 else -1, way):
-                across = abs(xs[corners[other, 0]] - xs[i])
-                if across >= reach:
-                    break
-                reach = min(reach, max(across, abs(ys[corners[other, 1]] - ys[j])))
-        reaches[corner] = reach
-    return reaches
+            for along_x in (True, False):
+                reach = min(reach, _distance_ahead(xs if along_x else ys, plan.cells, i, j, along_x, way))
+            other = corner + way  # corners rise in x
+            while 0 <= other < count and abs(xs[corners[other, 0]] - xs[i]) < reach:
+                reach = min(reach, max(abs(xs[corners[other, 0]] - xs[i]), abs(ys[corners[other, 1]] - ys[j])))
+                other += way
+        reaches[corner] = max(reach, SHORTEST_REACH * size)
+    return corners, reaches
 
 
 @part
@@ -110,38 +125,29 @@ def _surface_exponent(boxes: Floats, cells: Cells, edges: Edges, k: int) -> tupl
     return wedge * _contact_exponent(held / best), cells[first], met
 
 
+@part
+def _first_cell(reach: float, share: float, variation: float, exponent: float) -> float:
+    # A coarse grid shows too little of the variation at the sharpest corners.
+    ratio = share / max(variation, min((0.6 - exponent) / 0.3, 1.0))
+    return reach * (ratio if ratio >= 1.0 else ratio ** (1.0 / max(exponent, 1e-3)))
+
+
 @allocating_part
 def cell_sizes(
-    boxes: Floats,
-    xs: Floats,
-    ys: Floats,
-    cells: Floats,
-    tops: Integers,
-    rights: Integers,
-    size: float,
-    fineness: Floats,
-    focus: float,
+    plan: Plan, corners: Integers, reaches: Floats, variations: Floats, size: float, fineness: Floats
 ) -> tuple[Floats, Floats, bool, bool]:
-    """Return the SIZE of cells at each line in x and in y; whether that resolves every corner; and whether the heat
-    flow is finite, which it is not where the warmest fixed temperature meets another.
+    """Size the cells, given by how much the deficit varies within each corner's reach.
 
-    Temperatures need only be accurate where both x and y reach `focus`.
+    Return the SIZE at each line in x and in y; whether that resolves every corner; and whether the heat flow is
+    finite, which it is not where the warmest fixed temperature meets another.
     """
-    corners, count = np.zeros((xs.size * ys.size, 2), np.int64), 0
-    for i in range(xs.size):
-        for j in range(ys.size):
-            around, edges = _around(cells, tops, rights, i, j)
-            corners[count, 0], corners[count, 1] = i, j
-            count += _is_corner(boxes, around, edges)
-    reaches = _reaches(xs, ys, cells, corners, count)
-    x_sizes, y_sizes = np.zeros((2, xs.size)), np.zeros((2, ys.size))
+    boxes, x_sizes, y_sizes = plan.boxes, np.zeros((2, plan.xs.size)), np.zeros((2, plan.ys.size))
     x_sizes.fill(1e3 * size)
     y_sizes.fill(1e3 * size)
     finest, resolved, finite = FINEST * size, True, True
-    for corner in range(count):
-        i, j = corners[corner, 0], corners[corner, 1]
-        reach = max(reaches[corner], max(SHORTEST_REACH * size, REMOTENESS * (focus - min(xs[i], ys[j]))))
-        around, edges = _around(cells, tops, rights, i, j)
+    for corner in range(reaches.size):
+        i, j, reach = corners[corner, 0], corners[corner, 1], reaches[corner]
+        around, edges = _around(plan, i, j)
         for k in range(-1, 4):  # the materials, then each surface
             if k < 0:
                 exponent, film = _material_exponent(around), 0.0
@@ -159,6 +165,6 @@ def cell_sizes(
                     resolved &= film > finest or boxes[met, BOX.resistance] > resistance
             for row in range(2):
                 share = fineness[FINENESS.near if row == SIZE.near else FINENESS.far]
-                cell = max(reach * share ** (1.0 / max(exponent, 1e-3)), max(film, finest))
+                cell = max(_first_cell(reach, share, variations[corner], exponent), max(film, finest))
                 x_sizes[row, i], y_sizes[row, j] = min(x_sizes[row, i], cell), min(y_sizes[row, j], cell)
     return x_sizes, y_sizes, resolved, finite

@@ -4,7 +4,8 @@ The elements hang on the leaves of a binary tree, numbered as a heap. Each branc
 nodes that it shares with the rest, and eliminates those that it no longer shares.
 
 A front's row is its upper triangle, then two right-hand sides, padded to whole lanes. The second right-hand side
-has the exact solution 1, and so measures the rounding error.
+has the exact solution 1, and so measures the rounding error. What lands below the diagonal is never read.
+Indices in the inner loops are unsigned, which spares Numba's test for a negative one.
 """
 
 import math
@@ -64,7 +65,7 @@ def _plan(elements: Integers, leaves: Integers, depth: int, node_count: int) -> 
                         end += 1
                 element += 1
             if height:
-                end = _merge(fronts, members, front, end)
+                end = _merge(fronts, members, front, np.int64(end))
             pivots = 0
             while first + pivots < end and members[first + pivots] >> NODE_BITS == height:
                 pivots += 1
@@ -125,6 +126,35 @@ def eliminate(room: Floats, factors: Floats, fronts: Integers, front: int) -> No
 
 
 @part
+def _open_front(
+    room: Floats, fronts: Integers, members: Integers, front: int, films: Floats, loads: Floats, where: Integers
+) -> None:
+    """Clear a front, enter its pivots' surface terms, and note `where` each of its nodes is."""
+    first, size = fronts[front, FRONT.first], fronts[front, FRONT.size]
+    at, stride = fronts[front, FRONT.room], fronts[front, FRONT.stride]
+    for row in range(size + BLOCK):
+        for column in range(row // WIDTH * WIDTH, stride, WIDTH):
+            store(room, at + row * stride + column, spread(0.0))
+    for row in range(size):
+        node = members[first + row] & NODE_MASK
+        where[node] = row
+        if row < fronts[front, FRONT.pivots]:
+            room[at + row * stride + row] = room[at + row * stride + size + 1] = films[node]
+            room[at + row * stride + size] = loads[node]
+
+
+@part
+def _add_element(
+    room: Floats, fronts: Integers, front: int, places: Integers, shape: int, in_x: float, in_y: float
+) -> None:
+    kind = np.uint64(shape)
+    for a in range(9):
+        target = fronts[front, FRONT.room] + places[a] * fronts[front, FRONT.stride]
+        for b in range(9):
+            room[np.uint64(target + places[b])] += in_x * STIFFNESS[kind, 0, a, b] + in_y * STIFFNESS[kind, 1, a, b]
+
+
+@part
 def _add_child(
     room: Floats, fronts: Integers, members: Integers, child: int, where: Integers, places: Integers
 ) -> None:
@@ -179,26 +209,11 @@ def solve(
     for case in range(len(films)):
         element, front = 0, 1 << depth
         while True:
-            first, size = fronts[front, FRONT.first], fronts[front, FRONT.size]
-            at, stride = fronts[front, FRONT.room], fronts[front, FRONT.stride]
-            for row in range(size + BLOCK):
-                for column in range(row // WIDTH * WIDTH, stride, WIDTH):
-                    store(room, at + row * stride + column, spread(0.0))
-            for row in range(size):
-                node = members[first + row] & NODE_MASK
-                where[node] = row
-                if row < fronts[front, FRONT.pivots]:
-                    room[at + row * stride + row] = room[at + row * stride + size + 1] = films[case, node]
-                    room[at + row * stride + size] = loads[case, node]
+            _open_front(room, fronts, members, front, films[case], loads[case], where)
             while element < len(elements) and leaves[element] == front:
-                shape, along, across = np.uint64(shapes[element]), weights[element, 0], weights[element, 1]
-                for a in range(9):
-                    places[a] = where[elements[element, a]]
-                for a in range(9):
-                    target = at + places[a] * stride
-                    for b in range(9):
-                        entry = along * STIFFNESS[shape, 0, a, b] + across * STIFFNESS[shape, 1, a, b]
-                        room[np.uint64(target + places[b])] += entry
+                for local in range(9):
+                    places[local] = where[elements[element, local]]
+                _add_element(room, fronts, front, places, shapes[element], weights[element, 0], weights[element, 1])
                 element += 1
             if front < 1 << depth:
                 for child in range(2 * front, 2 * front + 2):

@@ -1,12 +1,22 @@
 """A section on the coarsest grid that holds it: one line for each edge of its rectangles."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from kernels.conduction.rows import BOX, NO_BOX, REGION
 from kernels.jit import Floats, Integers
 from kernels.linking import allocating_part, part
+
+
+class Plan(NamedTuple):
+    xs: Floats
+    ys: Floats
+    cells: Floats  # as from `_paint`
+    boxes: Floats
+    tops: Integers  # the box that acts on the top of each cell
+    rights: Integers  # and on its right side
 
 
 @part
@@ -42,7 +52,7 @@ def lay_lines(regions: Floats, boxes: Floats, column: int, tolerance: float) -> 
 
 
 @allocating_part
-def paint(regions: Floats, xs: Floats, ys: Floats) -> Floats:
+def _paint(regions: Floats, xs: Floats, ys: Floats) -> Floats:
     """Return each cell's conductivity, 0 if empty, within a rim of empty cells: cell (1, 1) starts at xs[0], ys[0]."""
     cells = np.zeros((xs.size + 1, ys.size + 1))
     for row in range(len(regions)):
@@ -85,8 +95,8 @@ def box_at(boxes: Floats, x0: float, x1: float, y0: float, y1: float) -> int:
 
 
 @allocating_part
-def outline_boxes(boxes: Floats, xs: Floats, ys: Floats, cells: Floats) -> tuple[Integers, Integers]:
-    """Return the box that acts on the top of each cell, and on its right side."""
+def plan_of(regions: Floats, boxes: Floats, xs: Floats, ys: Floats) -> Plan:
+    cells = _paint(regions, xs, ys)
     tops, rights = np.zeros(cells.shape, np.int64), np.zeros(cells.shape, np.int64)
     for i in range(xs.size + 1):
         for j in range(ys.size + 1):
@@ -95,12 +105,13 @@ def outline_boxes(boxes: Floats, xs: Floats, ys: Floats, cells: Floats) -> tuple
                 tops[i, j] = box_at(boxes, xs[i - 1], xs[i], ys[j], ys[j])
             if i < xs.size and (cells[i, j] > 0.0) != (cells[i + 1, j] > 0.0):
                 rights[i, j] = box_at(boxes, xs[i], xs[i], ys[j - 1], ys[j])
-    return tops, rights
+    return Plan(xs, ys, cells, boxes, tops, rights)
 
 
 @allocating_part
-def loose_cell(cells: Floats, tops: Integers, rights: Integers) -> tuple[int, int]:
+def loose_cell(plan: Plan) -> tuple[int, int]:
     """Return a filled cell that no chain of shared sides joins to a boundary, or (0, 0)."""
+    cells, tops, rights = plan.cells, plan.tops, plan.rights
     reached, waiting, count = np.zeros(cells.shape, np.int64), np.zeros((cells.size, 2), np.int64), 0
     for i in range(1, cells.shape[0] - 1):
         for j in range(1, cells.shape[1] - 1):

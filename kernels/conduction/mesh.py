@@ -18,7 +18,7 @@ from kernels.linking import allocating_part, part
 LEAF = 3  # most cells along a side of a leaf of the dissection
 LEAST_RESISTANCE = 1e-30  # m²·K/W; stands for a fixed temperature
 SPLIT_EXPONENT = 0.3  # a point contact with a lower α is too sharp for any grid
-LINK_SHIFT = 1.0  # fitted to the checkerboard, which conducts as √(λ₁·λ₂) (Keller, 1964)
+LINK_SHIFT = 1.2  # fitted to the checkerboard, which conducts as √(λ₁·λ₂) (Keller, 1964)
 
 
 class Solution(NamedTuple):
@@ -150,6 +150,29 @@ def _film(ends: Floats, face: int, point: int, resistance: float) -> float:
     return length * (4.0 if point == 1 else 1.0) / (6.0 * max(resistance, LEAST_RESISTANCE))
 
 
+@part
+def _read_warm_side(
+    faces: Integers, ends: Floats, boxes: Floats, resistances: Floats, deficits: Floats, coldest: Floats
+) -> float:
+    """Return the flow in through the warmest boundaries, and find their coldest point."""
+    flow, coldest[0] = 0.0, -1.0
+    for face in range(len(faces)):
+        if boxes[faces[face, 3], BOX.deficit] != 0.0:
+            continue
+        resistance = resistances[faces[face, 3]]
+        for point in range(3):
+            flow += _film(ends, face, point, resistance) * deficits[faces[face, point]]
+        first, middle, last = deficits[faces[face, 0]], deficits[faces[face, 1]], deficits[faces[face, 2]]
+        slope, bend = last - first, 2.0 * middle - first - last
+        along = min(max(0.5 + 0.25 * slope / bend, 0.0), 1.0) if bend > 0.0 else 1.0 if slope > 0.0 else 0.0
+        deficit = first + along * (slope + 2.0 * bend * (1.0 - along)) if resistance > 0.0 else 0.0
+        if deficit > coldest[0]:
+            coldest[0] = min(max(deficit, 0.0), 1.0)
+            coldest[1] = ends[face, 0] + along * (ends[face, 2] - ends[face, 0])
+            coldest[2] = ends[face, 1] + along * (ends[face, 3] - ends[face, 1])
+    return flow
+
+
 @allocating_part
 def conduct(x: Floats, y: Floats, cells: Floats, shapes: Integers, boxes: Floats, resistances: Floats) -> Solution:
     """Solve a graded grid once for each row of `resistances`, which has a column for each box."""
@@ -167,23 +190,5 @@ def conduct(x: Floats, y: Floats, cells: Floats, shapes: Integers, boxes: Floats
     deficits, rounding = solve(elements, kinds, weights, leaves, depth, films, loads)
     flows, coldest = np.zeros(cases), np.zeros((cases, 3))
     for case in range(cases):
-        coldest[case, 0] = -1.0
-        for face in range(len(faces)):
-            if boxes[faces[face, 3], BOX.deficit] != 0.0:
-                continue
-            resistance = resistances[case, faces[face, 3]]
-            for point in range(3):
-                flows[case] += _film(ends, face, point, resistance) * deficits[case, faces[face, point]]
-            first, middle, last = (
-                deficits[case, faces[face, 0]],
-                deficits[case, faces[face, 1]],
-                deficits[case, faces[face, 2]],
-            )
-            slope, bend = last - first, 2.0 * middle - first - last
-            along = min(max(0.5 + 0.25 * slope / bend, 0.0), 1.0) if bend > 0.0 else 1.0 if slope > 0.0 else 0.0
-            deficit = first + along * (slope + 2.0 * bend * (1.0 - along)) if resistance > 0.0 else 0.0
-            if deficit > coldest[case, 0]:
-                coldest[case, 0] = min(max(deficit, 0.0), 1.0)
-                coldest[case, 1] = ends[face, 0] + along * (ends[face, 2] - ends[face, 0])
-                coldest[case, 2] = ends[face, 1] + along * (ends[face, 3] - ends[face, 1])
+        flows[case] = _read_warm_side(faces, ends, boxes, resistances[case], deficits[case], coldest[case])
     return Solution(deficits, twins, flows, coldest, rounding)

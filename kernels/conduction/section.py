@@ -4,13 +4,24 @@ import math
 
 import numpy as np
 
-from kernels.conduction.corners import cell_sizes
+from kernels.conduction.corners import cell_sizes, find_corners
 from kernels.conduction.grading import graded_lines
-from kernels.conduction.layout import lay_lines, locate, loose_cell, loses_a_layer, outline_boxes, paint
-from kernels.conduction.mesh import Solution, conduct, node_of, refined_cells
-from kernels.conduction.rows import BOX, FINENESS, FINENESS_SIZE, MERGED, MOST_CELLS, MOST_ROUNDING, REGION
+from kernels.conduction.layout import lay_lines, loose_cell, loses_a_layer, plan_of
+from kernels.conduction.mesh import Solution, conduct, refined_cells
+from kernels.conduction.probing import deficit_at, variations_near
+from kernels.conduction.rows import (
+    BOX,
+    FARTHEST,
+    FINENESS,
+    FINENESS_SIZE,
+    LARGEST_SIZE,
+    MERGED,
+    MOST_CELLS,
+    MOST_ROUNDING,
+    REGION,
+)
 from kernels.jit import Floats, compiled, rows
-from kernels.linking import allocating_part, part
+from kernels.linking import allocating_part
 
 IN = rows("patch_x patch_y patch_width patch_height patch_conductivity probe_x probe_y")
 OUT = rows("heat_flow coupling surface_min f_rsi probe_temperature")
@@ -19,6 +30,7 @@ MARGIN = rows("anchored warm_side resolved")
 CONSTANT = rows("warmest coldest regions boxes tables")
 # What laying a section out shows. The loose point, if not NaN, lies in a piece that meets no boundary.
 FOUND = rows("cells loose_x loose_y resolved finite tolerance")
+COARSE = (4.5, 2.0, 4.0, 1.0)  # the FINENESS of the first solution
 
 
 @allocating_part
@@ -49,58 +61,53 @@ def _tables(constants: Floats, patch: Floats) -> tuple[Floats, Floats, float]:
         for row in range(len(regions)):
             low, high = min(low, regions[row, column]), max(high, regions[row, column + 1])
         size = max(size, high - low)
-    return regions, boxes, size
+    return regions, boxes, min(size, LARGEST_SIZE)
 
 
 @allocating_part
-def lay_out(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """Return what was FOUND, the grid's lines, its cells and the boxes. There are no cells if it cannot be solved."""
+def solve_section(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Solution]:
+    """Return what was FOUND, the grid's lines and cells, and the solution. There are no cells if there is none.
+
+    A first solution on a coarse grid shows which corners need fine cells.
+    """
     regions, boxes, size = _tables(constants, patch)
-    found, none = np.zeros(6), np.zeros((0, 0))
+    found, none, resistances = np.zeros(6), np.zeros((0, 0)), np.zeros((1, len(boxes)))
     found[FOUND.tolerance], found[FOUND.loose_x], found[FOUND.loose_y] = MERGED * size, math.nan, math.nan
-    whole = size < 1e150 and not loses_a_layer(regions, MERGED * size, size)
-    xs = lay_lines(regions, boxes, np.int64(REGION.x0), MERGED * size)
-    ys = lay_lines(regions, boxes, np.int64(REGION.y0), MERGED * size)
-    found[FOUND.cells] = (xs.size - 1) * (ys.size - 1)
-    if not whole or not 0 < found[FOUND.cells] <= MOST_CELLS:
-        return found, xs, ys, none, boxes
-    cells = paint(regions, xs, ys)
-    tops, rights = outline_boxes(boxes, xs, ys, cells)
-    i, j = loose_cell(cells, tops, rights)
+    whole = not loses_a_layer(regions, MERGED * size, size)
+    x = lay_lines(regions, boxes, np.int64(REGION.x0), MERGED * size)
+    y = lay_lines(regions, boxes, np.int64(REGION.y0), MERGED * size)
+    found[FOUND.cells], cells = (x.size - 1) * (y.size - 1), none
+    solution = Solution(none, np.zeros((0, 0), np.int64), x, none, math.inf)
+    if (
+        not whole
+        or max(max(-x[0], x[-1]), max(-y[0], y[-1])) > FARTHEST * size
+        or not 0 < found[FOUND.cells] <= MOST_CELLS
+    ):
+        return found, x, y, none, solution
+    plan = plan_of(regions, boxes, x, y)
+    i, j = loose_cell(plan)
     if i:
-        found[FOUND.loose_x], found[FOUND.loose_y] = 0.5 * (xs[i - 1] + xs[i]), 0.5 * (ys[j - 1] + ys[j])
-        return found, xs, ys, none, boxes
-    x_sizes, y_sizes, resolved, finite = cell_sizes(boxes, xs, ys, cells, tops, rights, size, constants, -math.inf)
-    x, y = graded_lines(xs, x_sizes, constants[FINENESS.growth]), graded_lines(ys, y_sizes, constants[FINENESS.growth])
-    found[FOUND.cells], found[FOUND.resolved], found[FOUND.finite] = (x.size - 1) * (y.size - 1), resolved, finite
-    return found, x, y, refined_cells(xs, ys, cells, x, y) if found[FOUND.cells] <= MOST_CELLS else none, boxes
-
-
-@allocating_part
-def solve_section(x: Floats, y: Floats, cells: Floats, boxes: Floats) -> Solution:
-    resistances = np.zeros((1, len(boxes)))
+        found[FOUND.loose_x], found[FOUND.loose_y] = 0.5 * (x[i - 1] + x[i]), 0.5 * (y[j - 1] + y[j])
+        return found, x, y, none, solution
     for box in range(len(boxes)):
         resistances[0, box] = boxes[box, BOX.resistance]
-    return conduct(x, y, cells, np.zeros(cells.shape, np.int64), boxes, resistances)
-
-
-@part
-def _probe(x: Floats, y: Floats, cells: Floats, solution: Solution, at_x: float, at_y: float, slack: float) -> float:
-    """Return the deficit at a point of the section or its outline, and NaN elsewhere."""
-    for i in range(locate(x, at_x - slack), locate(x, at_x + slack) + 1):
-        for j in range(locate(y, at_y - slack), locate(y, at_y + slack) + 1):
-            if cells[i, j] > 0.0:
-                s = min(max((at_x - x[i - 1]) / (x[i] - x[i - 1]), 0.0), 1.0)
-                t = min(max((at_y - y[j - 1]) / (y[j] - y[j - 1]), 0.0), 1.0)
-                along = ((1.0 - s) * (1.0 - 2.0 * s), 4.0 * s * (1.0 - s), s * (2.0 * s - 1.0))
-                up = ((1.0 - t) * (1.0 - 2.0 * t), 4.0 * t * (1.0 - t), t * (2.0 * t - 1.0))
-                deficit = 0.0
-                for local in range(9):
-                    deficit += (
-                        along[local // 3] * up[local % 3] * solution.deficits[0, node_of(solution.twins, i, j, local)]
-                    )
-                return min(max(deficit, 0.0), 1.0)
-    return math.nan
+    corners, reaches = find_corners(plan, size)
+    fineness, variations = np.zeros(FINENESS_SIZE), np.zeros(reaches.size)
+    variations.fill(1.0)
+    for final in (False, True):
+        for row in range(FINENESS_SIZE):
+            fineness[row] = constants[row] if final else COARSE[row]
+        if final:
+            variations = variations_near(plan, corners, reaches, x, y, cells, solution)
+        x_sizes, y_sizes, resolved, finite = cell_sizes(plan, corners, reaches, variations, size, fineness)
+        x = graded_lines(plan.xs, x_sizes, fineness[FINENESS.growth])
+        y = graded_lines(plan.ys, y_sizes, fineness[FINENESS.growth])
+        found[FOUND.cells], found[FOUND.resolved], found[FOUND.finite] = (x.size - 1) * (y.size - 1), resolved, finite
+        if found[FOUND.cells] > MOST_CELLS:
+            return found, x, y, none, solution
+        cells = refined_cells(plan.xs, plan.ys, plan.cells, x, y)
+        solution = conduct(x, y, cells, np.zeros(cells.shape, np.int64), boxes, resistances)
+    return found, x, y, cells, solution
 
 
 @compiled
@@ -119,17 +126,16 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
             end += 1
             for row in range(patch.size):
                 same = same and end < parameters.shape[1] and parameters[row, end] == patch[row]
-        found, x, y, cells, boxes = lay_out(constants, patch)
+        found, x, y, cells, solution = solve_section(constants, patch)
         loose = not math.isnan(found[FOUND.loose_x])
         warm_side, resolved = math.nan, math.nan if loose else 1.0
         if cells.size:
-            solution = solve_section(x, y, cells, boxes)
             coupling, deficit = solution.flows[0] if found[FOUND.finite] else math.nan, solution.coldest[0, 0]
             sound = solution.rounding <= MOST_ROUNDING and not math.isinf(coupling * span)
             warm_side, resolved = 1.0 if deficit < 0.0 else -1.0, -1.0 if sound and found[FOUND.resolved] else 1.0
             for design in range(first, end if sound else first):
                 at_x, at_y = parameters[IN.probe_x, design], parameters[IN.probe_y, design]
-                probed = _probe(x, y, cells, solution, at_x, at_y, found[FOUND.tolerance])
+                probed = deficit_at(x, y, cells, solution, at_x, at_y, found[FOUND.tolerance])
                 outputs[OUT.probe_temperature, design] = warmest - span * probed
                 outputs[OUT.heat_flow, design], outputs[OUT.coupling, design] = coupling * span, coupling
                 if deficit >= 0.0:
@@ -143,10 +149,5 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
 
 
 @compiled
-def survey(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    return lay_out(constants, patch)
-
-
-@compiled
-def section_field(x: Floats, y: Floats, cells: Floats, boxes: Floats) -> Solution:
-    return solve_section(x, y, cells, boxes)
+def section_field(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Solution]:
+    return solve_section(constants, patch)

@@ -84,6 +84,6 @@ WALL_CORNER = Model(
             "resolved", "sizes and conductivities are not so far apart that the grid or rounding spoils the result"
         ),
     ),
-    kernel=Kernel(evaluate, row_names(IN), row_names(OUT), row_names(MARGIN), cost=4e-4, constants=_FINENESS),
+    kernel=Kernel(evaluate, row_names(IN), row_names(OUT), row_names(MARGIN), cost=8e-4, constants=_FINENESS),
     draw=draw_corner,
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from kernels.conduction.corner import CASE, corner_field
 from kernels.conduction.rows import MOST_ROUNDING
-from kernels.conduction.section import IN, section_field, survey
+from kernels.conduction.section import IN, section_field
 from kernels.jit import Floats
 from optimizer._base.compiling import cached
 from optimizer._models.contract import Model
@@ -56,9 +56,8 @@ def draw_section(model: Model, design: Mapping[str, Value]) -> list[Picture]:
     given = {name: float(value) for name, value in design.items() if isinstance(value, int | float)}
     materials = Drawing("Materials", _section_parts(model, given))
     patch = np.array([given[name] for name in model.kernel.parameters[: IN.probe_x]])
-    _, x, y, cells, boxes = cached(survey)(model.kernel.constants, patch)
-    solution = cached(section_field)(x, y, cells, boxes) if cells.size else None
-    if solution is None or solution.rounding > MOST_ROUNDING:
+    _, x, y, cells, solution = cached(section_field)(model.kernel.constants, patch)
+    if not cells.size or solution.rounding > MOST_ROUNDING:
         return [materials, _UNSOLVED]
     air = model.data["boundaries"]["temperature"]
     temperatures = air.max() - np.ptp(air) * _lattice(cells, solution.deficits[0])

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kernels.conduction.rows import BOX, MERGED, MOST_CELLS, REGION
-from kernels.conduction.section import FOUND, IN, MARGIN, OUT, evaluate, survey
+from kernels.conduction.rows import BOX, FARTHEST, LARGEST_SIZE, MERGED, MOST_CELLS, REGION
+from kernels.conduction.section import FOUND, IN, MARGIN, OUT, evaluate, section_field
 from kernels.jit import Floats, row_names
 from optimizer._base.compiling import cached
 from optimizer._input.limits import NOT_NEGATIVE, POSITIVE, Limits
@@ -14,7 +14,7 @@ from optimizer._models.builtin.wall_pictures import draw_section
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
-_FINENESS = np.array([2.0, 0.07, 0.4, 0.3])  # as kernels.conduction.rows.FINENESS
+_FINENESS = np.array([2.0, 0.02, 0.15, 0.3])  # as kernels.conduction.rows.FINENESS
 _COST_OF_A_CELL = 1e-6  # s
 _PATCH_CELLS = 500
 _EDGES = (
@@ -50,6 +50,7 @@ def _bind(model: Model) -> Model:
 def _check_edges(regions: Table, boundaries: Table) -> None:
     """Refuse what shows without a grid, and so before anything is compiled."""
     size = max(regions["x1"].max() - regions["x0"].min(), regions["y1"].max() - regions["y0"].min())
+    size = min(size, LARGEST_SIZE)
     cells = 1
     for low, high in (("x0", "x1"), ("y0", "y1")):
         for table, wrong, rule in (
@@ -66,6 +67,10 @@ def _check_edges(regions: Table, boundaries: Table) -> None:
         edges = np.unique(np.concatenate([regions[low], regions[high]]))
         cells *= int((np.diff(edges) > MERGED * size).sum())
     _check_count(regions, cells)
+    for edge in _EDGES:
+        for row in np.flatnonzero(np.abs(regions[edge.name]) > FARTHEST * size).tolist():
+            cause = f"at this size, edges must lie within {FARTHEST * size:g} mm of the origin. Move the section."
+            raise regions.error(cause, row, edge.name)
 
 
 def _check_count(regions: Table, cells: float) -> None:
@@ -78,8 +83,8 @@ def _check_count(regions: Table, cells: float) -> None:
 
 
 def _checked_cells(regions: Table, constants: Floats) -> float:
-    """Lay the section out with no patch, refuse it if it cannot be solved, and return its number of cells."""
-    found, _, _, cells, _ = cached(survey)(constants, np.zeros(IN.probe_x))
+    """Solve the section with no patch, refuse it if that cannot be done, and return its number of cells."""
+    found, _, _, cells, _ = cached(section_field)(constants, np.zeros(IN.probe_x))
     _check_count(regions, found[FOUND.cells])
     x, y = found[FOUND.loose_x], found[FOUND.loose_y]
     if not np.isnan(x):
