@@ -7,8 +7,9 @@ for overlap, and since every block is full, a design's result does not depend on
 from types import ModuleType
 
 from kernels.jit import Floats, internal, rows
+from kernels.lanes import WIDTH, load, store
 
-LANES = 32
+LANES = 4 * WIDTH
 
 
 def places(*names: str) -> ModuleType:
@@ -21,12 +22,11 @@ def places(*names: str) -> ModuleType:
 @internal
 def load_block(parameters: Floats, first: int, block: Floats) -> None:
     """Copy the designs from column `first` on to the start of the block. Spare lanes repeat the last design."""
-    first = max(first, 0)  # spares the loops the test for a negative index
-    count = min(parameters.shape[1] - first, LANES)
+    count = parameters.shape[1] - first
     for row in range(parameters.shape[0]):
-        if count == LANES:
-            for lane in range(LANES):
-                block[row * LANES + lane] = parameters[row, first + lane]
+        if count >= LANES:
+            for lane in range(0, LANES, WIDTH):
+                store(block, row * LANES + lane, load(parameters, (row, first + lane)))
         else:
             for lane in range(LANES):
                 block[row * LANES + lane] = parameters[row, first + min(lane, count - 1)]
@@ -35,8 +35,11 @@ def load_block(parameters: Floats, first: int, block: Floats) -> None:
 @internal
 def store_block(block: Floats, start: int, first: int, results: Floats) -> None:
     """Copy the block's rows from place `start` on to the columns from `first` on."""
-    first, start = max(first, 0), max(start, 0)
-    count = min(results.shape[1] - first, LANES)
+    count = results.shape[1] - first
     for row in range(results.shape[0]):
-        for lane in range(count):
-            results[row, first + lane] = block[start + row * LANES + lane]
+        if count >= LANES:
+            for lane in range(0, LANES, WIDTH):
+                store(results, (row, first + lane), load(block, start + row * LANES + lane))
+        else:
+            for lane in range(count):
+                results[row, first + lane] = block[start + row * LANES + lane]

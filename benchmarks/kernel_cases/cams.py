@@ -34,23 +34,23 @@ def made_up_duty(rows):
     return Table(columns)
 
 
-def cam_batch(count=1024):
+def cam_batch(count=1000):
     return builtin_model("cam"), _uniform(count, base_radius=(30, 45), arm=(52, 70))
 
 
-def run_out_batch(count=16384):
+def run_out_batch(count=4000):
     columns = _uniform(count, loss_constant=(0, 2), constant_loss=(0.1, 10), start_speed=(100, 140))
     return _with_study_table("cam_run_out", "cam_run_out_record.csv"), columns
 
 
-def hoist_batch(count=1024, duty=None):
+def hoist_batch(count=1000, duty=None):
     columns = _uniform(count, gear_ratio=(20, 80), drum_diameter=(250, 600), cooler=(0, 400))
     if duty is None:
         return _with_study_table("hoist", "hoist_duty.csv"), columns
     return with_data(builtin_model("hoist"), {"duty": duty}), columns
 
 
-def cutter_batch(count=8192):
+def cutter_batch(count=4000):
     columns = _uniform(count, swivel=(15, 45), tilt=(-10, 25), offset_small=(-8, 8), offset_large=(-10, 10))
     return builtin_model("cutter"), columns
 

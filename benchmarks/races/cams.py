@@ -16,5 +16,5 @@ def race(quick: bool) -> list[Row]:
     record = batch[0].data["run_out"]
     return [
         against_numpy("cam", cam_batch(), cams.cam, (32, 64, 128, 256), quick, tolerance=1e-3),
-        against_numpy("cam_run_out", batch, lambda p: cams.run_out(p, record), (512, 1024, 2048, 4096), quick),
+        against_numpy("cam_run_out", batch, lambda p: cams.run_out(p, record), (500, 1000, 2000, 4000), quick),
     ]

@@ -11,4 +11,4 @@ from benchmarks.peers.numpy_twin import against_numpy
 
 
 def race(quick: bool) -> list[Row]:
-    return [against_numpy("cutter", cutter_batch(), cutter, (512, 1024, 2048, 4096), quick)]
+    return [against_numpy("cutter", cutter_batch(), cutter, (500, 1000, 2000, 4000), quick)]

@@ -39,7 +39,7 @@ def race(quick: bool) -> list[Row]:
     logs = [made_up_duty(rows) for rows in ((1000, 10_000) if quick else (100_000, 1_000_000))]
     growth = functools.partial(_growth, logs=logs, quick=quick)
     return [
-        _against_numpy(hoist_batch(4096), (512, 1024, 2048, 4096), quick),
+        _against_numpy(hoist_batch(4000), (500, 1000, 2000, 4000), quick),
         _against_numpy(hoist_batch(512, made_up_duty(LOG_ROWS)), (128, 256, 512), quick),
         growth("designs", _designs),
         growth("log and designs", _log_and_designs),

@@ -9,6 +9,7 @@ import numpy as np
 
 from kernels.cams import laws
 from kernels.cams.laws import build_law
+from kernels.cams.neck import gouged_share
 from kernels.cams.panel import CAM, CAM_SIZE, PANEL_SIZE, SAMPLES, roller_centre
 from kernels.cams.turn import FOUND, FOUND_SIZE, survey_turn
 from kernels.jit import Floats, compiled, internal, rows
@@ -134,6 +135,8 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
         if limits[MARGIN.assembles] <= 0.0:
             if survey_turn(cam, law, samples, found):
                 _conclude(given, cam, found, results, limits)
+                if found[FOUND.overhanging] and max(limits[MARGIN.no_undercut], limits[MARGIN.timing]) <= 0.0:
+                    limits[MARGIN.no_undercut] = gouged_share(cam, law, samples) or limits[MARGIN.no_undercut]
             else:
                 limits[MARGIN.resolved] = 1.0
         for row in range(len(results)):

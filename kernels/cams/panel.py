@@ -102,8 +102,11 @@ def roller_centre(start_x: float, start_y: float, arm_curvature: float, travel: 
 
 
 @vectorised
-def touch(cam: Floats, second: int, span: float, panel: Floats) -> int:
-    """Sample the contact of one cam, the first before the second. Count the samples that lie too far from the next."""
+def touch(cam: Floats, second: int, span: float, panel: Floats) -> tuple[int, int]:
+    """Sample the contact of one cam, the first before the second.
+
+    Count the samples that lie too far from the next, and those at which the working profile overhangs.
+    """
     sense, roller, curvature = cam[CAM.sense], cam[CAM.roller], cam[CAM.arm_curvature]
     start_x, start_y, paired = cam[CAM.start_x], cam[CAM.start_y], cam[CAM.paired] > 0.0
     preload, spring_rate, friction = cam[CAM.preload], cam[CAM.spring_rate], cam[CAM.roller_friction]
@@ -114,7 +117,7 @@ def touch(cam: Floats, second: int, span: float, panel: Floats) -> int:
         travel, to_go = panel[TRAVEL + i], panel[TO_GO + i]
         x, lever = roller_centre(start_x, start_y, curvature, to_go if second else travel)
         panel[X + i], panel[Y + i] = x, side * lever
-    rough = 0
+    rough = overhanging = 0
     for i in range(SAMPLES):
         x, y, travel, v, a = panel[X + i], panel[Y + i], panel[TRAVEL + i], panel[VELOCITY + i], panel[ACCELERATION + i]
         bearing_x, bearing_y, loss = panel[BEARING_X + i], panel[BEARING_Y + i], panel[LOSS + i]
@@ -131,13 +134,15 @@ def touch(cam: Floats, second: int, span: float, panel: Floats) -> int:
 
         panel[TILT + i], panel[BEND + i] = abs(across) * per_lever, bend
         panel[FORCE + i], panel[STRESS + i] = force, force / max(1.0 - bend, LEAST_GAP)
-        panel[REACH + i] = x * x + y * y + roller * (roller - 2.0 * (x * across + y * y) * per_length)
+        height = (x * across + y * y) * per_length  # of the pitch curve's tangent above the cam's axis
+        panel[REACH + i] = x * x + y * y + roller * (roller - 2.0 * height)
         panel[BEARING_X + i] = (bearing_x if second else 0.0) + press * (across * cos - y * sin)
         panel[BEARING_Y + i] = (bearing_y if second else 0.0) + press * (across * sin + y * cos)
         panel[LOSS + i] = (loss if second else 0.0) + friction * force * length
         turns_fast = (sweep * sweep + a * a) * step * step > square
         rough += turns_fast | (abs(v * (1.0 + curvature * x)) * step > lever)
-    return rough
+        overhanging += height < roller
+    return rough, overhanging
 
 
 @vectorised

@@ -11,6 +11,7 @@ import numpy as np
 
 from kernels.jit import Floats, compiled, row_names, rows, vectorised
 from kernels.lane_blocks import LANES, load_block, places, store_block
+from kernels.lanes import aligned
 from kernels.polynomial_exp import decayed, log_one_plus
 from kernels.polynomial_trig import arctangent
 
@@ -51,7 +52,7 @@ def coast(block: Floats, record: Floats) -> None:
 
 @compiled
 def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Floats) -> None:
-    block = np.empty(BLOCK_SIZE)
+    block = aligned(np.int64(BLOCK_SIZE))
     for first in range(0, parameters.shape[1], LANES):
         load_block(parameters, first, block)
         coast(block, constants)

@@ -13,7 +13,7 @@ from kernels.cams import laws, panel
 from kernels.cams.panel import CAM, PHASE, SAMPLES, drive, move, sample_law, touch
 from kernels.jit import Floats, internal, rows, vectorised
 
-FOUND = rows("tilt_rise tilt_fall tilt bend force stress reach torque relief lost passed")
+FOUND = rows("tilt_rise tilt_fall tilt bend force stress reach torque relief overhanging lost passed")
 FOUND_SIZE = FOUND.passed + 1
 
 # A parabola's sag is the most that its top can rise above a sample. At a smooth peak it errs by a tenth of that.
@@ -59,8 +59,10 @@ def _survey_panel(cam: Floats, phase: int, span: float, samples: Floats, found: 
     row, paired = np.int64, cam[CAM.paired] > 0.0  # a literal argument would compile `_raise` anew
     for second in range(2 if paired else 1):
         own = FOUND.tilt_rise if phase == PHASE.rise else FOUND.tilt_fall if phase == PHASE.fall else FOUND.tilt
+        rough, overhanging = touch(cam, second, span, samples)
+        found[FOUND.overhanging] += overhanging
         if not (
-            touch(cam, second, span, samples) == 0
+            rough == 0
             and _raise(samples, row(panel.BEND), found, row(FOUND.bend), SMOOTH_SAG, 1.0)
             and _raise(samples, row(panel.TILT), found, row(FOUND.tilt if second else own), SMOOTH_SAG, math.inf)
             and _raise(samples, row(panel.FORCE), found, row(FOUND.force), SMOOTH_SAG, math.inf)

@@ -30,7 +30,8 @@ def upper_level(values: Floats, weights: Floats, allowance: float) -> float:
     count, level, seed = len(values), 0.0, 1
     while count > 0:
         seed = seed * 48271 % 2147483647  # no order of the rows is then the worst case
-        pivot, above, equal = values[seed % count], 0.0, 0.0
+        a, b, c = values[seed % count], values[(seed + count // 3) % count], values[(seed + 2 * count // 3) % count]
+        pivot, above, equal = max(min(a, b), min(max(a, b), c)), 0.0, 0.0
         for i in range(count):
             above += weights[i] if values[i] > pivot else 0.0
             equal += weights[i] if values[i] == pivot else 0.0

@@ -73,8 +73,30 @@ def test_neither_undercut_nor_a_stress_peak_hides_between_samples():
         )
         outputs, margins = by_kernel(beyond)
         assert margins["no_undercut"] > 0 and np.isnan(outputs["contact_stress"])
-        assert by_kernel(within)[1]["no_undercut"] <= 0
+        assert np.isfinite(by_kernel(within)[0]["contact_stress"])
         assert worst_error(near, by_kernel(near)[0])[0] < 0.5
+
+
+def test_flanks_that_cut_each_other_are_undercut_though_no_bend_is():
+    rng, verdicts = np.random.default_rng(3), []
+    while verdicts.count(True) < 8 or verdicts.count(False) < 8:
+        design = (
+            DEFAULTS | random_design(rng, extreme=False) | {"base_radius": rng.uniform(0.2, 3), "roller_radius": 20}
+        )
+        design |= {
+            "offset": 4,
+            "lift": rng.uniform(20, 300),
+            "centre_distance": 200,
+            "arm": 195,
+            "swing": 3 * design["swing"],
+        }
+        outputs, margins = by_kernel(design)
+        if outputs["curvature_radius"] <= 0:
+            continue
+        drawn = pictures(CAM, plain.numbers(design))[0]["Profiles in the shaft's frame"]
+        rings = [shapely.LinearRing(np.c_[shape.points.real, shape.points.imag]) for shape in drawn.shapes]
+        verdicts.append(not all(ring.is_simple for ring in rings))
+        assert (margins["no_undercut"] > 0) == verdicts[-1], design
 
 
 def test_loss_of_contact_does_not_hide_between_samples():

@@ -68,7 +68,7 @@ CAM = Model(
         Output("curvature_radius", "least convex radius of curvature of a working profile", "mm"),
         Output("outer_radius", "greatest radius of a working profile", "mm"),
         Output("contact_force", "greatest normal force on a roller", "N"),
-        Output("contact_stress", "greatest Hertz stress; none if undercut", "MPa"),
+        Output("contact_stress", "greatest Hertz stress; none if a bend is undercut", "MPa"),
         Output("drive_torque", "greatest torque on the camshaft, either way", "N·m"),
         Output("lost_work", "work lost to friction in one turn", "J"),
         Output("loss_constant", "Senyk's E: the lost work over the inertia load's own scale"),
@@ -77,7 +77,7 @@ CAM = Model(
     conditions=(
         Condition("timing", "rise, dwell and return fit into one turn"),
         Condition("assembles", "the roller reaches the base circle, and the follower can make its stroke"),
-        Condition("no_undercut", "the roller is smaller than every convex bend of the pitch curves"),
+        Condition("no_undercut", "the roller is smaller than every convex bend of its path, and cuts no other flank"),
         Condition("keeps_contact", "spring: the roller never leaves the cam"),
         Condition("clears_pivot", "rocker: the cams pass its hub"),
         Condition("resolved", "the figures keep their stated accuracy; only absurd proportions break this"),
