@@ -8,6 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -184,3 +185,22 @@ optimizer.sweep(study, "out", workers=1)
     ran = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=300)
     assert (ran.returncode, ran.stdout) == (0, "started\n"), ran.stderr
     assert_each_point_once(tmp_path / "out")
+
+
+@pytest.mark.parametrize("search", ['method = "evolution"\nevaluations = 40_000\nislands = 4', 'method = "exhaustive"'])
+def test_a_search_on_workers_gives_the_designs_of_threads(tmp_path, address, search):
+    study = write_study(tmp_path, goal=f"{GOAL}[search]\n{search}\n")
+    if "exhaustive" in search:
+        study.write_text(study.read_text().replace("0 }", "0, step = 0.01 }"))
+    here, there = optimizer.run(study, tmp_path / "here"), optimizer.run(study, tmp_path / "there", scheduler=address)
+    pd.testing.assert_frame_equal(there.designs, here.designs, check_exact=True)
+    assert (there.evaluations, there.complete) == (here.evaluations, "exhaustive" in search)
+    assert there.designs["mass"][0] == pytest.approx(60**0.5, abs=0.01)  # the narrowest beam, with no ribs
+
+
+def test_a_built_in_model_and_its_table_reach_a_worker(tmp_path, address):
+    path = [{"x": 10 * np.cos(angle), "y": 4 * np.sin(angle)} for angle in np.linspace(0, 6, 9)]
+    lengths = {"frame": 40, "crank": {"min": 5, "max": 15}, "coupler": 35, "rocker": 30}
+    study = {"model": "four_bar", "parameters": lengths, "data": {"path": path}, "sweep": {"points": 8}}
+    here, there = optimizer.sweep(study, tmp_path / "a"), optimizer.sweep(study, tmp_path / "b", scheduler=address)
+    pd.testing.assert_frame_equal(rows(there.folder), rows(here.folder), check_exact=True)

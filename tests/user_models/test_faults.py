@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from numba import njit
+from numba.core.runtime import _nrt_python, rtsys
 
 from optimizer import InputError, model
 from optimizer._models.loading import load_model
@@ -38,6 +39,53 @@ def test_a_missing_number_makes_only_that_design_infeasible(tmp_path, first):
     result = evaluated(part, case=np.repeat(range(7), 2), x=[0, 2] * 7)
     assert result["feasible"] == [False, True] * 7
     assert result["y"][1::2] == [0.5, 1, 1, 1, 3, 1, 2]
+
+
+@MODES
+def test_a_later_max_or_if_cannot_hide_a_missing_number_but_the_user_can_handle_it(tmp_path, first):
+    part = load(
+        tmp_path,
+        f"""
+        @njit
+        def root(x): return math.sqrt(x - 1)
+        @model(outputs=["y"])
+        def part(case: int, x):
+            {first}
+            if case == 0: return 5.0 if root(x) > 9 else 1.0
+            if case == 1: return max(1.0, x / x)
+            if case == 2: return 7.0 if np.isnan(np.sqrt(x - 1) / 2) else 1.0
+            try:
+                y = math.sqrt(x - 1) if case == 3 else root(x)
+            except Exception:
+                y = 7.0
+            return y
+        """,
+    )
+    assert part.kernel.interpreted == (first != "pass")
+    result = evaluated(part, case=np.repeat(range(5), 2), x=[0, 2] * 5)
+    np.testing.assert_array_equal(result["y"], [math.nan, 1, math.nan, 1, 7, 1, 7, 1, 7, 1])
+
+
+def test_a_design_that_stops_early_frees_its_arrays():
+    def lengths(x, sizes):
+        scaled = sizes * 2
+        return scaled * math.sqrt(x)
+
+    @model(outputs=["y"])
+    def chain(x):
+        sizes = np.ones(3)
+        return lengths(x, sizes).sum() + sizes[0]
+
+    compiled = load_model(chain)
+    _nrt_python.memsys_enable_stats()
+    try:
+        before = rtsys.get_allocation_stats()
+        result = evaluated(compiled, x=[-1, 4] * 50)
+        after = rtsys.get_allocation_stats()
+    finally:
+        _nrt_python.memsys_disable_stats()
+    np.testing.assert_array_equal(result["y"], [math.nan, 13] * 50)
+    assert after.alloc - before.alloc == after.free - before.free >= 200
 
 
 def test_whole_numbers_neither_wrap_round_nor_lose_a_negative_power():

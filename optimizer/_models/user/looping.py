@@ -15,6 +15,7 @@ from numba.extending import intrinsic
 
 from kernels.jit import Floats, compiled
 from optimizer._models.user import interpreting
+from optimizer._models.user.guarding import NO_NUMBER
 from optimizer._models.user.interpreting import BROKEN, MET, UNSETTLED
 
 # Results go first to the stack, in rows of this length. LLVM can then see that they overlap neither one another nor
@@ -89,13 +90,17 @@ class _Loop:
             builder.load(self._cell(self.parameters, row, self.count, column)) for row in range(len(signature.args))
         ]
         status, returned = self.context.call_internal_no_propagate(builder, design.fndesc, signature, given)
-        outputs = cgutils.unpack_tuple(builder, returned)
+        outputs = [
+            builder.select(status.is_error, _REAL(math.nan), output)
+            for output in cgutils.unpack_tuple(builder, returned)
+        ]
+        raised = builder.and_(status.is_error, builder.icmp_signed("!=", status.code, NO_NUMBER))
         magnitude = builder.module.declare_intrinsic("llvm.fabs", [_REAL])
         finite = cgutils.true_bit
         for output in outputs:
             finite = builder.and_(finite, builder.fcmp_ordered("<", builder.call(magnitude, [output]), _REAL(math.inf)))
-        margin = builder.select(status.is_error, _REAL(UNSETTLED), builder.select(finite, _REAL(MET), _REAL(BROKEN)))
-        return [*outputs, margin], status.is_error
+        margin = builder.select(raised, _REAL(UNSETTLED), builder.select(finite, _REAL(MET), _REAL(BROKEN)))
+        return [*outputs, margin], raised
 
     def _hand_to_python(self) -> None:
         """Call `interpreting.settle`, and pass on what it raises. Unlike Numba's object mode, this can be cached."""
