@@ -47,7 +47,7 @@ def race(quick: bool) -> list[Row]:
                 "`mechopt run` of a small study, warm cache": (_RUN_OWN, None),
             }
         commands = [_YARDSTICK, *(arguments for arguments, _ in warm.values())]
-        rounds = [[_seconds(arguments, folder) for arguments in commands] for _ in range(1 if quick else 5)]
+        rounds = [[_seconds(arguments, folder) for arguments in commands] for _ in range(1 if quick else 3)]
     yardstick, *timings = (Timing(samples) for samples in zip(*rounds, strict=True))
 
     def row(what: str, timing: Timing, target: float | None = None) -> Row:

@@ -138,8 +138,9 @@ def _storing(folder: Path, quick: bool) -> list[Row]:
 
 
 def _memory(folder: Path) -> Row:
-    short, long = (
-        _peak_megabytes(_study(folder, f"evaluations = {count}"), folder) for count in (2 * 10**6, 2 * 10**7)
+    # The long one first: anything left to compile then counts against us.
+    long, short = (
+        _peak_megabytes(_study(folder, f"evaluations = {count}"), folder) for count in (2 * 10**7, 2 * 10**6)
     )
     return Row(
         "Peak memory at ten times the evaluations",
