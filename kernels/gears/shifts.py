@@ -5,8 +5,6 @@ The centre distance is searched outside, and at each distance every planet gear'
 
 import math
 
-import numpy as np
-
 from kernels.gears.descent import advance, lay_grid
 from kernels.gears.given import CORE_SHIFT, STEEPEST
 from kernels.gears.layout import LANES, Record
@@ -76,10 +74,9 @@ def solve(meshes: Record, searches: Record, distances: int, shifts: int, steps: 
     for step in range(distances + steps):
         for number in range(len(meshes)):
             place(meshes[number], outer)
-        points = np.int64(0)
         for gear in range(2):
             _open_shift(meshes, searches[gear], gear == LAST)
-            points = max(points, lay_grid(searches[gear], shifts))
+        points = max(lay_grid(first, shifts), lay_grid(final, shifts))
         for lane in range(LANES):
             head.planet.cut[lane] = middle.planet.cut[lane] = first.cut[lane]
             last.planet.cut[lane] = final.cut[lane]

@@ -89,13 +89,15 @@ def test_efficiency_is_one_without_friction_and_falls_with_it(scheme):
 def test_no_feasible_design_lacks_a_number_even_at_the_limits(scheme):
     rng, model = np.random.default_rng(2), builtin_model(scheme)
     designs = [tooth_set(rng, scheme, stepped=True, varied=True, most=rng.choice([12, 60, 30_000])) for _ in range(600)]
+    sound = np.flatnonzero(evaluate_all(scheme, designs)[2])
+    designs += [dict(designs[column]) for column in rng.choice(sound, 600)]
     for design in designs:
         for parameter in rng.choice(model.parameters, 2):
             limits = parameter.limits
             ends = max(limits.at_least, limits.above + 1e-9), min(limits.at_most, limits.below - 1e-9)
             design[parameter.name] = rng.choice(ends)
     values, margins, feasible = evaluate_all(scheme, designs)
-    assert feasible.sum() > 5
+    assert feasible.sum() > 50
     assert all(np.isfinite(column[feasible]).all() for column in values.values())
     assert np.any([margin > 0 for margin in margins.values()], axis=0)[~feasible].all()
 

@@ -30,7 +30,7 @@ class Rack(NamedTuple):
 
 def circle(radius: float) -> Points:
     count = int(np.clip(math.pi * math.sqrt(radius / (2 * CHORD_ERROR)), 90, 3600))
-    return radius * np.exp(2j * np.pi * np.arange(count) / count)
+    return np.asarray(radius * np.exp(2j * np.pi * np.arange(count) / count), complex)
 
 
 def external_outline(rack: Rack, teeth: int, shift: float, tip: float) -> Points:
