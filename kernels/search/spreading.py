@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from kernels.calling import call
-from kernels.jit import Floats, compiled
+from kernels.jit import Floats, Integers, compiled
 from kernels.linking import allocating_part, part
 from kernels.search.archive import (
     GAUGE,
@@ -25,21 +25,33 @@ from kernels.search.island import COUNTER, FOUND_AT, REASON, RECORD, Island, ass
 
 _BROOD = 64
 _NEIGHBOUR_TRIES = 4
+_HELD_WEIGHT = 1e-4
+_FINEST = 0.2  # the least radius, times the size: below it, clumps would fill the archive
 
 
 @compiled
 def spread(
-    island: Island, members: Floats, starts: Floats, radius: float, sizes: tuple[int, int], polish_share: float
+    island: Island,
+    members: Floats,
+    starts: Floats,
+    holes: Floats,
+    radius: float,
+    sizes: tuple[int, int],
+    polish_share: float,
 ) -> tuple[Floats, Floats]:
     """Return the archive and its gauges when the island halts. Its size is steered from `sizes[0]` to `sizes[1]`.
 
-    There must be a member or a feasible start.
+    `starts` are offered as they are, and `holes` are first brought to the front. There must be a member or a feasible start.
     """
     setup, counters = island.setup, island.counters
-    capacity = max(len(members), sizes[1] * 3 // 2) + len(starts) + 2 * _BROOD
+    capacity = max(len(members), sizes[1] * 3 // 2) + len(starts) + len(holes) + 2 * _BROOD
     archive = new_archive(members, setup.objectives, capacity, radius)
     gauges, width, variables = archive.gauges, members.shape[1], starts.shape[1]
     _offer(island, archive, starts, np.empty((len(starts), width)), np.empty(0, np.int64), UNPOLISHED)
+    in_holes = np.empty((len(holes), width))
+    assess_quietly(island, holes, in_holes)
+    for j in range(len(holes)):
+        _descend_from(island, archive, holes[j], in_holes[j], j % setup.objectives)
     children, records, parents = np.empty((_BROOD, variables)), np.empty((_BROOD, width)), np.empty(_BROOD, np.int64)
     polishing, since_rescale = 0, 0
     while not halted(counters) and gauges[GAUGE.size] > 0:
@@ -47,7 +59,7 @@ def spread(
         wanted = int(sizes[0] * (sizes[1] / sizes[0]) ** (counters[COUNTER.used] / counters[COUNTER.limit]))
         if size > wanted * 3 // 2:
             rebuild(archive, wanted * 5 // 4)
-        elif size < wanted:
+        elif size < wanted and gauges[GAUGE.radius] * wanted > _FINEST:
             gauges[GAUGE.radius] *= 1.0 - 0.15 * (1.0 - size / wanted) * min(_BROOD / size, 1.0) - 1.0 / wanted
         if since_rescale >= size:
             rescale(archive)
@@ -67,7 +79,7 @@ def spread(
 
 
 @part
-def _offer(island: Island, archive: Archive, points: Floats, records: Floats, parents: Floats, reason: float) -> None:
+def _offer(island: Island, archive: Archive, points: Floats, records: Floats, parents: Integers, reason: float) -> None:
     """Evaluate points and offer the feasible ones. Most lose to their parent, which spares a pass over the archive."""
     used = island.counters[COUNTER.used]
     assess_quietly(island, points, records)
@@ -143,28 +155,34 @@ def _neighbour(objectives: Floats, scales: Floats, size: int, member: int, bits:
 
 @allocating_part
 def _polish_one(island: Island, archive: Archive, children: Floats, records: Floats) -> None:
-    """Descend from a member with no objective allowed to worsen, or repair an infeasible child with one allowed to."""
-    members, stream, count = archive.members, island.stream, children.shape[1]
-    point, objectives = np.empty((1, count)), len(archive.scales)
-    size = int(archive.gauges[GAUGE.size])
+    """Polish a member that has not been, or else bring one of the children to the front."""
+    members, stream, size = archive.members, island.stream, int(archive.gauges[GAUGE.size])
     member = pick(draw(stream), size)
     for _ in range(_BROOD):
         member = (member + 1) % size if members[member, REASON] == POLISHED else member
-    child, released = pick(draw(stream), len(children)), int(uniform(stream) * objectives)
     # Hardly any child meets an equality by chance, so there only repairs fill the front.
     repair = island.setup.equalities > 0 and uniform(stream) < 0.7
     if members[member, REASON] != POLISHED and not repair:
-        members[member, REASON], released = POLISHED, -1
-        source, variables = members[member], members[member, members.shape[1] - 2 - count :]
-    elif records[child, RECORD.goal_violation] > 0.0 and records[child, RECORD.value] < math.inf:
-        source, variables = records[child], children[child]
-    else:
+        members[member, REASON] = POLISHED
+        point = members[member, members.shape[1] - 2 - children.shape[1] : -2]
+        _descend_from(island, archive, point, members[member], np.int64(-1))
         return
-    for i in range(count):
-        point[0, i] = variables[i]
-    for k in range(objectives):
-        island.weights[k] = archive.scales[k]
-        island.caps[k] = math.inf if k == released else source[RECORD.objectives + k] + 0.1 * TIE / archive.scales[k]
-    last = island.counters[COUNTER.used] + 25 * (count + 2)
+    child = pick(draw(stream), len(children))
+    if records[child, RECORD.goal_violation] > 0.0:
+        _descend_from(island, archive, children[child], records[child], pick(draw(stream), len(archive.scales)))
+
+
+@allocating_part
+def _descend_from(island: Island, archive: Archive, start: Floats, record: Floats, released: int) -> None:
+    """Descend with no objective but the `released` one allowed to worsen, and offer the result."""
+    if not record[RECORD.value] < math.inf:
+        return
+    point = np.empty((1, len(start)))
+    for i in range(len(start)):
+        point[0, i] = start[i]
+    for k in range(len(archive.scales)):
+        island.weights[k] = archive.scales[k] * (1.0 if released < 0 or k == released else _HELD_WEIGHT)
+        island.caps[k] = math.inf if k == released else record[RECORD.objectives + k] + 0.1 * TIE / archive.scales[k]
+    last = island.counters[COUNTER.used] + 25 * (len(start) + 2)
     call(island.polish, (island, point[0], np.empty(3), last, np.bool_(False)))
-    _offer(island, archive, point, np.empty((1, members.shape[1])), np.empty(0, np.int64), POLISHED)
+    _offer(island, archive, point, np.empty((1, len(record))), np.empty(0, np.int64), POLISHED)

@@ -91,7 +91,9 @@ class Engine:
     @functools.cached_property
     def spread(self) -> Callable[..., Any]:
         sizes = numba.types.UniTuple(_INT, 2)
-        return _unchecked(spreading.spread, numba.typeof(self.blank_island), MATRIX, MATRIX, _FLOAT, sizes, _FLOAT)
+        return _unchecked(
+            spreading.spread, numba.typeof(self.blank_island), MATRIX, MATRIX, MATRIX, _FLOAT, sizes, _FLOAT
+        )
 
     @functools.cached_property
     def merge(self) -> Callable[..., Any]:

@@ -68,7 +68,7 @@ class ParetoSearch:
                     self._fronts.pop(task.number - self._settings.islands, None)
                     if self._budget.open_ended and self._settled():
                         break
-        yield self._selection(_FINITE_SIZE * 2 if self._finite else FRONT_SIZE)
+        yield self._selection(_FINITE_SIZE * 2 if self._finite else FRONT_SIZE, final=True)
 
     def _lag(self, number: int) -> int:
         """Early jobs build on the one before; later ones can run side by side."""
@@ -165,7 +165,7 @@ class ParetoSearch:
         if self._keeper.evaluations < self._next_interim:
             return self._selection(0)
         self._next_interim = self._keeper.evaluations + min(2 * self._keeper.evaluations, int(1 / self._engine.cost))
-        return self._selection(_INTERIM_SIZE if self._stored.shape[1] < FRONT_SIZE // 4 else 0, polished=True)
+        return self._selection(_INTERIM_SIZE if self._stored.shape[1] < FRONT_SIZE // 4 else 0)
 
     def _merged(self, newcomers: Floats) -> Floats:
         return self._engine.merge(self._front.members, newcomers, self._count, self._front.radius)
@@ -176,11 +176,15 @@ class ParetoSearch:
             return keeper.evaluations - keeper.last_gain >= patience
         return self._calm_jobs >= 2 and (not self._finite or keeper.evaluations >= patience)
 
-    def _selection(self, count: int, polished: bool = False) -> Finds:
-        """Return the members to store for the study to hold a Pareto set of this size."""
+    def _selection(self, count: int, final: bool = False) -> Finds:
+        """Return the members to store for the study to hold a Pareto set of this size; polished ones, if enough are."""
         members = self._front.members[: None if count else 0]
-        if polished and (members[:, REASON] == POLISHED).any():
-            members = members[members[:, REASON] == POLISHED]
+        polished = members[:, REASON] == POLISHED
+        if polished.sum() > (2 * count if final else 0):
+            if final:
+                objectives = members[:, self._engine.objective_columns]
+                polished[objectives.argmin(axis=0)] = polished[objectives.argmax(axis=0)] = True
+            members = members[polished]
         if len(members):
             members = members[additions(self._stored, members[:, self._engine.objective_columns].T, count)]
             self._note_stored(members[:, self._engine.objective_columns].T)

@@ -79,35 +79,11 @@ def _bounds(limits: "Limits") -> dict[str, float]:
 
 
 def _print_model(model: "Model") -> None:
-    print(f"{model.name}: {model.summary}\n")
-    rows = [[each.name, each.unit, _default(each), _meaning(each)] for each in model.parameters]
-    print_table(["parameter", "unit", "default", "meaning (allowed values)"], rows)
-    if any(parameter.illustrative for parameter in model.parameters):
-        print("* Illustrative: it describes no real part or material. Give your own value.")
-    print()
-    print_table(["output", "unit", "meaning"], [[each.name, each.unit, each.meaning] for each in model.outputs])
-    if model.conditions:
+    from optimizer._models.listing import listings
+
+    print(f"{model.name}: {model.summary}")
+    for listing in listings(model):
         print()
-        print_table(["condition", "met when"], [[each.name, each.meaning] for each in model.conditions])
-    for table in model.tables:
-        rows = [[each.name, each.unit, each.meaning + " (optional)" * each.optional] for each in table.columns]
-        title = f"\nTable {table.name} ({'required' if table.required else 'optional'}): {table.meaning}"
-        print_table(["column", "unit", "meaning"], rows, title)
-
-
-def _default(parameter: "Parameter") -> str:
-    default = parameter.default
-    if default is None:
-        return "required"
-    text = f"{default:.10g}" if isinstance(default, int | float) else str(getattr(default, "rule", default))
-    return text + "*" * parameter.illustrative
-
-
-def _meaning(parameter: "Parameter") -> str:
-    notes = [
-        "whole" if parameter.kind == "whole" and not parameter.choices else "",
-        ", ".join(map(str, parameter.choices)) or str(parameter.limits),
-        f"needs {parameter.needs}" if parameter.needs else "",
-    ]
-    allowed = "; ".join(filter(None, notes))
-    return f"{parameter.meaning} ({allowed})".strip() if allowed else parameter.meaning
+        print_table(listing.header, listing.rows, listing.title)
+        if listing.footnote:
+            print(listing.footnote)
