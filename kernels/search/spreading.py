@@ -41,7 +41,8 @@ def spread(
 ) -> tuple[Floats, Floats]:
     """Return the archive and its gauges when the island halts. Its size is steered from `sizes[0]` to `sizes[1]`.
 
-    `starts` are offered as they are, and `holes` are first brought to the front. There must be a member or a feasible start.
+    `starts` are offered as they are, and `holes` are first brought to the front. There must be a member or a
+    feasible start.
     """
     setup, counters = island.setup, island.counters
     capacity = max(len(members), sizes[1] * 3 // 2) + len(starts) + len(holes) + 2 * _BROOD
