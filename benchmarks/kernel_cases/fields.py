@@ -1,4 +1,4 @@
-"""Typical batches for the field solvers. Their parts have no machine code of their own, so the whole kernel is `hot`."""
+"""Typical batches for the field solvers. Their parts have no machine code, so the whole kernel is `hot`."""
 
 import numpy as np
 

@@ -28,20 +28,28 @@ def _lines(edges: Floats, first: float, growth: float) -> Floats:
 
 
 def scikit_fem_section(
-    regions: Floats, boundaries: Floats, probes: Floats, order: int, first: float, growth: float
+    regions: Floats,
+    boundaries: Floats,
+    probes: Floats,
+    order: int,
+    first: float,
+    growth: float,
+    triangles: bool = False,
 ) -> Callable[[], Floats]:
     """Build mesh and bases. The result assembles and solves, and returns the probes' temperatures and the heat flow."""
     edges = np.vstack([regions[:, :4], boundaries[:, :4]])
     x, y = (np.unique(edges[:, axis].clip(regions[:, axis].min(), regions[:, axis].max())) for axis in ([0, 1], [2, 3]))
-    mesh = skfem.MeshQuad.init_tensor(_lines(x, first, growth), _lines(y, first, growth))
+    mesh = (skfem.MeshTri if triangles else skfem.MeshQuad).init_tensor(
+        _lines(x, first, growth), _lines(y, first, growth)
+    )
     conductivity = _painted(regions, mesh.p[:, mesh.t].mean(axis=1))[4]
     if not conductivity.all():
         mesh, conductivity = mesh.restrict(np.flatnonzero(conductivity)), conductivity[conductivity > 0]
-    element = skfem.ElementQuad1() if order == 1 else skfem.ElementQuad2()
+    element = getattr(skfem, f"ElementTriP{order}" if triangles else f"ElementQuad{order}")()
     outline = mesh.boundary_facets()
     boxes = _painted(boundaries, mesh.p[:, mesh.facets[:, outline]].mean(axis=1))
     acts = boxes.any(axis=0)
-    basis = skfem.Basis(mesh, element, intorder=2 * order)
+    basis = skfem.Basis(mesh, element, intorder=2 * (order - triangles))
     surface = skfem.FacetBasis(mesh, element, facets=outline[acts], intorder=2 * order)
     air, film = boxes[4, acts, None], 1e-3 / np.maximum(boxes[5, acts, None], 1e-9)
     warm = _AIR.assemble(surface, film=film, air=1.0 * (air == air.max()))

@@ -4,7 +4,8 @@ the error is the worst of mean, surface and centre concentration against the Bes
 PyBaMM uses IDAKLU on a graded mesh, and py-pde its compiled right-hand side under banded LSODA. Only mechopt's time
 includes the stresses. In ISO 10211 case 2 the error is the worst of nine temperatures in K and the heat flow in W/m,
 against scikit-fem on a fine grid. scikit-fem keeps its mesh and bases and assembles and solves, with linear or
-quadratic elements; mechopt's time includes making its grid. Random sections are checked against scikit-fem too.
+quadratic quadrilaterals or triangles; mechopt's time includes making its grid.
+Random sections are checked against scikit-fem too.
 """
 
 import itertools
@@ -99,7 +100,7 @@ def _iso_case_2(quick: bool) -> Row:
     grids = (
         [(2, 0.6, 2.0)]
         if quick
-        else [*itertools.product([2], (0.3, 0.6, 1, 1.5, 2, 3), (1.7, 2, 2.3, 2.6, 3)), (1, 0.1, 1.2)]
+        else [*itertools.product([2], (0.3, 0.6, 1, 1.5, 2, 3), (1.7, 2, 2.3, 2.6, 3), (False, True)), (1, 0.1, 1.2)]
     )
     peer = _fastest((scikit_fem_section(regions, boundaries, probes, *grid) for grid in grids), exact, error, quick)
     return _row("wall_section, ISO 10211 case 2, against scikit-fem", ours, error, peer, 20)
@@ -110,7 +111,7 @@ def _random_sections(count: int, quick: bool) -> list[Row]:
     for _ in range(count):
         regions, boundaries = (np.array(rows) for rows in random_section(rng))
         probes = rng.random((2, 40)) * regions[0, [1, 3], None]
-        exact = scikit_fem_section(regions, boundaries, probes, 2, *((1.0, 3.0) if quick else (0.005, 2.0)))()
+        exact = scikit_fem_section(regions, boundaries, probes, 2, *((1.0, 3.0) if quick else (0.01, 1.7)), True)()
         found = values(section(regions, boundaries), probe_x=probes[0], probe_y=probes[1])
         errors = np.abs(found["probe_temperature"] - exact[:-1]).max() / 25, abs(found["heat_flow"][0] / exact[-1] - 1)
         worst = np.maximum(worst, errors)

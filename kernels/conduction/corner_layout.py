@@ -10,7 +10,7 @@ import numpy as np
 from kernels.conduction.corners import SIZE, cell_sizes, find_corners
 from kernels.conduction.elements import SHAPE
 from kernels.conduction.grading import graded_lines, spread_sizes
-from kernels.conduction.layout import Plan, lay_lines, locate, loses_a_layer, plan_of
+from kernels.conduction.layout import Plan, lay_lines, locate, loses_a_layer, nearest, plan_of
 from kernels.conduction.mesh import refined_cells
 from kernels.conduction.rows import BOX, FARTHEST, FINENESS, LARGEST_SIZE, MERGED, MOST_CELLS, REGION
 from kernels.jit import Floats, Integers, rows
@@ -85,7 +85,7 @@ def _mirrored_lines(edges: Floats, sizes: Floats, inner: int, toe: int, fineness
     middle_size = MIDDLE_REFINEMENT * fineness[FINENESS.far] * (edges[toe] - edges[inner])
     folded_sizes[SIZE.far, count - 1] = min(folded_sizes[SIZE.far, count - 1], middle_size)
     first_half, rest = graded_lines(folded[:count], folded_sizes, growth), graded_lines(edges, sizes, growth)
-    under = first_half.size - 1 - locate(first_half, edges[inner] - 0.25 * tolerance)
+    under = first_half.size - 1 - nearest(first_half, edges[inner])
     beyond = locate(rest, edges[toe])
     lines = np.zeros(first_half.size + under - 1 + rest.size - beyond)
     for line in range(lines.size):
@@ -138,25 +138,25 @@ def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, I
     lopsided = thickness > 100.0 * design[IN.leg] or design[IN.leg] > FARTHEST * size
     if lopsided or loses_a_layer(regions, tolerance, size):
         return fineness, fineness, none, no_shapes, boxes
-    # The regions come in mirrored pairs, but near edges merge in the order met, which differs between the axes.
+    # The regions come in mirrored pairs, so one set of lines serves both axes.
     edges = lay_lines(regions, boxes, np.int64(REGION.x0), tolerance)
     for row in range(len(regions)):
         regions[row, REGION.y0], regions[row, REGION.y1] = regions[row ^ 1, REGION.x0], regions[row ^ 1, REGION.x1]
     boxes[AIR.room, BOX.y0] = boxes[AIR.room, BOX.x0]
-    boxes[AIR.outdoors, BOX.y1] = edges[locate(edges, boxes[AIR.outdoors, BOX.y1] - tolerance)]
+    boxes[AIR.outdoors, BOX.y1] = edges[nearest(edges, boxes[AIR.outdoors, BOX.y1])]
     plan = plan_of(regions, boxes, edges, edges)
     sizes, resolved = _sizes(plan, design[IN.inside], size, fineness)
     inner = locate(edges, boxes[AIR.room, BOX.x0])
-    toe = locate(edges, design[IN.inside] + design[IN.chamfer] - tolerance)
+    toe = nearest(edges, design[IN.inside] + design[IN.chamfer])
     for row in range(2):
         sizes[row, toe] *= SURFACE_REFINEMENT[row]
     x = _mirrored_lines(edges, sizes, inner, toe, fineness, tolerance)
-    middle = locate(x, 0.5 * (edges[inner] + edges[toe]) - 0.3 * tolerance)
+    middle = nearest(x, 0.5 * (edges[inner] + edges[toe]))
     y = x[: middle + 1]
     if not resolved or x.size * y.size > MOST_CELLS:
         return x, y, none, no_shapes, boxes
     cells = refined_cells(edges, edges, plan.cells, x, y)
-    shapes, surface = np.zeros(cells.shape, np.int64), locate(x, edges[inner] - 0.3 * tolerance)
+    shapes, surface = np.zeros(cells.shape, np.int64), nearest(x, edges[inner])
     _cut_to_half(cells, shapes, surface, middle)
     boxes[AIR.room, BOX.x0] = boxes[AIR.room, BOX.y0] = x[surface]
     return x, y, cells, shapes, boxes

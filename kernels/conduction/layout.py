@@ -32,22 +32,32 @@ def locate(lines: Floats, position: float) -> int:
     return low
 
 
+@part
+def nearest(lines: Floats, position: float) -> int:
+    above = min(locate(lines, position), lines.size - 1)
+    return above - 1 if above and position - lines[above - 1] < lines[above] - position else above
+
+
 @allocating_part
 def lay_lines(regions: Floats, boxes: Floats, column: int, tolerance: float) -> Floats:
-    """Return the rising lines of one axis, given by its first column. Move each edge onto its line."""
+    """Return the rising lines of one axis, given by its first column. Move each edge onto its line.
+
+    Edges move only once all lines are known, so that equal edges stay equal and none passes another.
+    """
     lines, count = np.zeros(2 * (len(regions) + len(boxes))), 0
-    for row in range(len(regions) + len(boxes)):
-        table, own = (regions, row) if row < len(regions) else (boxes, row - len(regions))
-        for end in range(column, column + 2):
-            position = table[own, end]
-            place = locate(lines[:count], position - tolerance)
-            if place < count and lines[place] <= position + tolerance:
-                table[own, end] = lines[place]
-            elif row < len(regions) or 0 < place < count:  # a box may reach beyond the section
-                for later in range(count, place, -1):
-                    lines[later] = lines[later - 1]
-                lines[place] = position
-                count += 1
+    for moving in (False, True):
+        for row in range(len(regions) + len(boxes)):
+            table, own = (regions, row) if row < len(regions) else (boxes, row - len(regions))
+            for end in range(column, column + 2):
+                position = table[own, end]
+                place = locate(lines[:count], position - tolerance)
+                if place < count and lines[place] <= position + tolerance:
+                    table[own, end] = lines[nearest(lines[:count], position)] if moving else position
+                elif row < len(regions) or 0 < place < count:  # a box may reach beyond the section
+                    for later in range(count, place, -1):
+                        lines[later] = lines[later - 1]
+                    lines[place] = position
+                    count += 1
     return lines[:count]
 
 

@@ -127,6 +127,33 @@ def test_section_outputs_are_smooth_while_the_patch_crosses_an_edge():
     assert abs(np.diff(found["heat_flow"], 2)).max() < 1e-3
 
 
+def test_hair_thin_measures_and_edges_that_nearly_meet_change_nothing():
+    rng = np.random.default_rng(4)
+
+    def hair(signed=False):
+        return log_uniform(rng, 1e-5, 3e-4, 200) * rng.choice([-1 if signed else 1, 1, 0], 200)
+
+    thin = {name: hair() for name in ("outside", "inside", "pad", "chamfer", "insert", "insert_depth")}
+    # The pad ends in the middle of the chamfer or at its toe, and the insert at the mirror image of that.
+    solid = {"pad": 30, "chamfer": 100, "insert": 40, "pad_length": rng.choice([405, 430, 480], 200)}
+    solid["insert_length"] = 740 - solid["pad_length"]
+    near = solid | {name: solid[name] + hair(signed=True) for name in ("pad_length", "insert_length")}
+    for given, exact in ((thin, {}), (near | {"inside": hair(), "outside": hair()}, solid)):
+        found, expected = values(WALL_CORNER, **given), values(WALL_CORNER, **exact)
+        assert found["feasible"].all()
+        for name, tolerance in (("surface_min", 0.03), ("corner_temperature", 0.03), ("psi_internal", 0.003)):
+            assert abs(found[name] - expected[name]).max() < tolerance
+
+
+def test_a_boundary_stays_on_an_edge_that_is_merged_with_others():
+    rng = np.random.default_rng(5)
+    for first, second in rng.uniform(0, 2.5e-4, (30, 2)):
+        top = 200 + first
+        layers = [*SLAB, (0, 1000, 200, top, 1), (0, 10, top, top + second, 1)]
+        found = values(section(layers, [FACES[0], (0, 1000, top, 300, 0, 0.1)]))
+        assert found["heat_flow"] == pytest.approx(50, rel=1e-4)
+
+
 def test_extreme_corners_are_physical_or_break_a_condition():
     rng = np.random.default_rng(3)
     given = random_corners(rng, 150)

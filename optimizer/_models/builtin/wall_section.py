@@ -14,7 +14,7 @@ from optimizer._models.builtin.wall_pictures import draw_section
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
-_FINENESS = np.array([2.0, 0.02, 0.15, 0.3])  # as kernels.conduction.rows.FINENESS
+_FINENESS = np.array([1.9, 0.02, 0.15, 0.3])  # as kernels.conduction.rows.FINENESS
 _COST_OF_A_CELL = 1e-6  # s
 _PATCH_CELLS = 500
 _EDGES = (
