@@ -13,7 +13,7 @@ _AREA_TANGENT = np.array([1.0 / n for n in range(21, 0, -2)])  # artanh(z)/z in 
 
 
 @inlined
-def _power_of_two(exponent: int) -> float:
+def _power_of_two(exponent: np.integer) -> float:
     return np.int64((exponent + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
 
 

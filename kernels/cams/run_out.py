@@ -7,8 +7,6 @@ Source: D. N. Senyk, "The power effectiveness of cam mechanisms under purely dyn
 
 import math
 
-import numpy as np
-
 from kernels.jit import Floats, compiled, row_names, rows, vectorised
 from kernels.lane_blocks import LANES, load_block, places, store_block
 from kernels.lanes import aligned
@@ -52,8 +50,8 @@ def coast(block: Floats, record: Floats) -> None:
 
 @compiled
 def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Floats) -> None:
-    block = aligned(np.int64(BLOCK_SIZE))
+    block = aligned(int(BLOCK_SIZE))
     for first in range(0, parameters.shape[1], LANES):
         load_block(parameters, first, block)
         coast(block, constants)
-        store_block(block, np.int64(AT.revolutions), first, outputs)
+        store_block(block, int(AT.revolutions), first, outputs)

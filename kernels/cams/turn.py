@@ -56,16 +56,17 @@ def _raise(samples: Floats, start: int, found: Floats, slot: int, tolerance: flo
 @internal
 def _survey_panel(cam: Floats, phase: int, span: float, samples: Floats, found: Floats) -> bool:
     """Add a panel, whose motion is sampled, to what is found. Return False if it must be halved instead."""
-    row, paired = np.int64, cam[CAM.paired] > 0.0  # a literal argument would compile `_raise` anew
+    paired = cam[CAM.paired] > 0.0
+    # Without `int`, each constant argument would compile `_raise` anew.
     for second in range(2 if paired else 1):
         own = FOUND.tilt_rise if phase == PHASE.rise else FOUND.tilt_fall if phase == PHASE.fall else FOUND.tilt
         rough, overhanging = touch(cam, second, span, samples)
         found[FOUND.overhanging] += overhanging
         if not (
             rough == 0
-            and _raise(samples, row(panel.BEND), found, row(FOUND.bend), SMOOTH_SAG, 1.0)
-            and _raise(samples, row(panel.TILT), found, row(FOUND.tilt if second else own), SMOOTH_SAG, math.inf)
-            and _raise(samples, row(panel.FORCE), found, row(FOUND.force), SMOOTH_SAG, math.inf)
+            and _raise(samples, int(panel.BEND), found, int(FOUND.bend), SMOOTH_SAG, 1.0)
+            and _raise(samples, int(panel.TILT), found, int(FOUND.tilt if second else own), SMOOTH_SAG, math.inf)
+            and _raise(samples, int(panel.FORCE), found, int(FOUND.force), SMOOTH_SAG, math.inf)
         ):
             return False
         # A sound profile reaches farthest at the top of the stroke. An undercut one has cusps, and no stress.
@@ -79,9 +80,9 @@ def _survey_panel(cam: Floats, phase: int, span: float, samples: Floats, found: 
     lost, passed = drive(cam, span, samples)
     top_force = cam[CAM.preload] + cam[CAM.spring_rate] * cam[CAM.stroke]
     if not (
-        _raise(samples, row(panel.TORQUE), found, row(FOUND.torque), SMOOTH_SAG, math.inf)
-        and _raise(samples, row(panel.OVERRUN), found, row(FOUND.torque), KINKED_SAG, math.inf)
-        and (paired or _raise(samples, row(panel.RELIEF), found, row(FOUND.relief), SMOOTH_SAG, top_force))
+        _raise(samples, int(panel.TORQUE), found, int(FOUND.torque), SMOOTH_SAG, math.inf)
+        and _raise(samples, int(panel.OVERRUN), found, int(FOUND.torque), KINKED_SAG, math.inf)
+        and (paired or _raise(samples, int(panel.RELIEF), found, int(FOUND.relief), SMOOTH_SAG, top_force))
     ):
         return False
     found[FOUND.lost] += lost

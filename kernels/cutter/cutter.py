@@ -64,7 +64,7 @@ def _conclude(block: Floats) -> None:
 
 @compiled
 def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Floats) -> None:
-    block, powers, found = np.zeros(np.int64(BLOCK_SIZE)), np.zeros(np.int64(5)), np.zeros(np.int64(5))
+    block, powers, found = np.zeros(int(BLOCK_SIZE)), np.zeros(np.int64(5)), np.zeros(np.int64(5))
     for first in range(0, parameters.shape[1], LANES):
         load_block(parameters, first, block)
         set_wheel(block)
@@ -73,5 +73,5 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
             find_edge(block)
             _gather(block, place)
         _conclude(block)
-        store_block(block, np.int64(OUTPUTS), first, outputs)
-        store_block(block, np.int64(CUTS), first, margins)
+        store_block(block, int(OUTPUTS), first, outputs)
+        store_block(block, int(CUTS), first, margins)

@@ -6,7 +6,7 @@ import numpy as np
 
 from kernels.hoist.block import AT
 from kernels.hoist.drive import FEW_LEADERS, average_pressure, rank_few_pressures, rank_many_pressures, rate_drive
-from kernels.hoist.duty import LOG
+from kernels.hoist.duty import FIRST_ROW, LOG, ROW_SIZE
 from kernels.hoist.oil import run_rows, settle
 from kernels.jit import Floats, compiled, inlined, vectorised
 from kernels.lane_blocks import LANES, load_block, store_block
@@ -46,8 +46,8 @@ def _rate_loads(log: Floats, block: Floats) -> None:
         block[AT.rope_safety + i] = breaking / pull if pull > 0.0 else math.nan
 
         up, down = up / block[AT.rated_pull + i], down / block[AT.rated_pull + i]
-        spectrum = up * up * up * _mean_cube(log, np.int64(LOG.lifted_0), hook)
-        spectrum += down * down * down * _mean_cube(log, np.int64(LOG.lowered_0), hook)
+        spectrum = up * up * up * _mean_cube(log, int(LOG.lifted_0), hook)
+        spectrum += down * down * down * _mean_cube(log, int(LOG.lowered_0), hook)
         hours, group = block[AT.hours + i], -1.0  # L + T − 2, from L1 and T0
         for limit in range(len(SPECTRUM_LIMITS)):
             group += 1.0 if spectrum > SPECTRUM_LIMITS[limit] * ON_LIMIT else 0.0
@@ -83,7 +83,7 @@ def _judge(block: Floats) -> None:
 @compiled
 def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Floats) -> None:
     count, leaders = parameters.shape[1], int(constants[LOG.leaders])
-    block = np.zeros(np.int64(BLOCK_SIZE))
+    rows, block = constants[FIRST_ROW : FIRST_ROW + ROW_SIZE * int(constants[LOG.rows])], np.zeros(BLOCK_SIZE)
     scratch = np.zeros((leaders, np.int64(LANES)) if leaders <= FEW_LEADERS else (np.int64(2), leaders))
     for first in range(0, count, LANES):
         load_block(parameters, first, block)
@@ -96,7 +96,7 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
             for lane in range(min(LANES, count - first)):
                 rank_many_pressures(constants, block, lane, scratch)
         settle(constants, block)
-        run_rows(constants, np.int64(0), int(constants[LOG.rows]), block)
+        run_rows(rows, block)
         _judge(block)
-        store_block(block, np.int64(AT.line_pull), first, outputs)
-        store_block(block, np.int64(AT.within_rating), first, margins)
+        store_block(block, int(AT.line_pull), first, outputs)
+        store_block(block, int(AT.within_rating), first, margins)

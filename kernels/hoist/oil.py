@@ -1,7 +1,5 @@
 """The oil's temperature over a duty that repeats without end: C·dT/dt = H − G·T, solved exactly over each row."""
 
-import numpy as np
-
 from kernels.hoist.block import AT
 from kernels.hoist.duty import DURATION, FIRST_ROW, LOAD, LOG, ROW_SIZE, SPEED
 from kernels.jit import Floats, compiled, vectorised
@@ -10,12 +8,11 @@ from kernels.polynomial_exp import decayed
 
 
 @vectorised
-def run_rows(log: Floats, first: int, last: int, block: Floats) -> None:
+def run_rows(rows: Floats, block: Floats) -> None:
     """Take each design's oil through these rows, and note its extremes. Within a row it only warms or only cools."""
     previous = 0.0
-    for row in range(first, last):
-        at = FIRST_ROW + ROW_SIZE * row
-        duration, load, speed = log[at + DURATION], log[at + LOAD], log[at + SPEED]
+    for at in range(0, len(rows), ROW_SIZE):
+        duration, load, speed = rows[at + DURATION], rows[at + LOAD], rows[at + SPEED]
         if duration != previous:  # a logger's rows are mostly of one length
             previous = duration
             for i in range(LANES):
@@ -37,8 +34,8 @@ def settle(log: Floats, block: Floats) -> None:
     """Set the temperature at which a pass ends as it began, and start the extremes from it."""
     for i in range(LANES):
         block[AT.warmth + i] = 0.0
-    rows, time = int(log[LOG.rows]), log[LOG.time]
-    run_rows(log, np.int64(0), rows, block)
+    time = log[LOG.time]
+    run_rows(log[FIRST_ROW : FIRST_ROW + ROW_SIZE * int(log[LOG.rows])], block)
     for i in range(LANES):
         start = block[AT.warmth + i] / decayed(block[AT.cooling_rate + i] * time)
         block[AT.warmth + i] = block[AT.peak_temperature + i] = block[AT.least_temperature + i] = start
@@ -50,5 +47,6 @@ def trace(log: Floats, block: Floats, temperatures: Floats) -> None:
     settle(log, block)
     temperatures[0] = block[AT.warmth]
     for row in range(len(temperatures) - 1):
-        run_rows(log, row, row + 1, block)
+        at = FIRST_ROW + ROW_SIZE * row
+        run_rows(log[at : at + ROW_SIZE], block)
         temperatures[row + 1] = block[AT.warmth]

@@ -136,7 +136,7 @@ def summarise(log: Floats, scratch: Floats) -> int:
     `scratch` has two rows, with a column for each row of the log.
     """
     _moments(log)
-    _distribution(log, np.int64(LOAD), np.int64(LOG.load_mean), scratch)
-    _distribution(log, np.int64(SPEED), np.int64(LOG.speed_mean), scratch)
+    _distribution(log, int(LOAD), int(LOG.load_mean), scratch)
+    _distribution(log, int(SPEED), int(LOG.speed_mean), scratch)
     _spread(log)
     return _leaders(log)

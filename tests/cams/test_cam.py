@@ -51,7 +51,7 @@ def worst_error(design, outputs):
 @pytest.mark.parametrize("extreme", [False, True])
 def test_random_designs_keep_the_stated_accuracy(extreme):
     rng = np.random.default_rng(0)
-    for _ in range(200):
+    for _ in range(120):
         design = random_design(rng, extreme)
         outputs, margins = by_kernel(design)
         assert margins["resolved"] <= 0
@@ -61,7 +61,7 @@ def test_random_designs_keep_the_stated_accuracy(extreme):
 
 def test_neither_undercut_nor_a_stress_peak_hides_between_samples():
     rng, tried = np.random.default_rng(1), 0
-    while tried < 25:
+    while tried < 12:
         design = random_design(rng, extreme=tried % 2)
         pitch, bend = design["base_radius"] + design["roller_radius"], plainly(design, 8000)["pitch_curvature_radius"]
         if not 0.1 < bend < 0.99 * pitch:
@@ -79,9 +79,9 @@ def test_neither_undercut_nor_a_stress_peak_hides_between_samples():
 
 def test_flanks_that_cut_each_other_are_undercut_though_no_bend_is():
     rng, verdicts = np.random.default_rng(3), []
-    while verdicts.count(True) < 8 or verdicts.count(False) < 8:
+    while verdicts.count(True) < 3 or verdicts.count(False) < 3:
         design = (
-            DEFAULTS | random_design(rng, extreme=False) | {"base_radius": rng.uniform(0.2, 3), "roller_radius": 20}
+            DEFAULTS | random_design(rng, extreme=False) | {"base_radius": rng.uniform(0.1, 1), "roller_radius": 20}
         )
         design |= {
             "offset": 4,

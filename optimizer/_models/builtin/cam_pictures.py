@@ -65,7 +65,10 @@ def _mechanism(design: Mapping[str, Any], fixed: Floats, trace: Trace) -> Drawin
         shapes.append(Shape("follower", design["pivot_radius"] * _CIRCLE, motion=motion))
         link, grounds = np.insert(rollers, 1, 0), [0, pivot]
     else:
-        motion, stem = Motion(1j * travel, still.real), rollers[0] + 1j * (design["lift"] + 3 * design["roller_radius"])
+        motion, stem = (
+            Motion(still + 1j * travel, still.real),
+            rollers[0] + 1j * (design["lift"] + 3 * design["roller_radius"]),
+        )
         link, grounds = np.insert(rollers, 0, stem), [0]
     shapes += [Shape("roller", centre + design["roller_radius"] * _CIRCLE, motion=motion) for centre in rollers]
     shapes += [
