@@ -91,10 +91,10 @@ def progress_figures(designs: Designs, found_at: Integers, evaluations: int) -> 
             {"x": [*x, max(evaluations, x[-1])], "y": [*y, y[-1]], "mode": "lines", "line": {"shape": "hv"}},
             {"x": x, "y": y, "mode": "markers", "marker": {"size": 6, "color": SERIES[0]}},
         ]
-        figures[label] = _figure([trace | {"showlegend": False, "name": ""} for trace in traces], "evaluations", label)
-        figures[label]["layout"]["xaxis"] |= (
-            {"type": "log", "dtick": 1, "tickformat": ","} if evaluations > 100 * x[0] else {}
+        figures[label] = _figure(
+            [trace | {"showlegend": False, "name": ""} for trace in traces], "evaluations", label, tickformat=","
         )
+        figures[label]["layout"]["xaxis"] |= {"type": "log", "dtick": 1} if evaluations > 100 * x[0] else {}
     return figures
 
 

@@ -7,9 +7,12 @@ const rowSets = [
   ["all feasible", (row) => data.feasible[row]],
   ["all, infeasible too", () => true],
 ];
-// Of a long list, those that can be drawn come first.
 const drawnCount = Object.keys(data.pictures).length;
-if (drawnCount > 1 && drawnCount < data.listed) rowSets.unshift(["with drawings", (row) => row in data.pictures]);
+if (drawnCount > 1 && drawnCount < data.listed) {
+  // Those of a Pareto set are spread over all of it, and so make the best start.
+  const isPareto = columns.filter((column) => column.role === "objective").length > 1;
+  rowSets.splice(isPareto ? 0 : 1, 0, ["with drawings", (row) => row in data.pictures]);
+}
 
 function sortBy(column) {
   view.direction = view.sortedBy === column ? -view.direction : 1;
