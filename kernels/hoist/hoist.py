@@ -10,6 +10,7 @@ from kernels.hoist.duty import FIRST_ROW, LOG, ROW_SIZE
 from kernels.hoist.oil import run_rows, settle
 from kernels.jit import Floats, compiled, inlined, vectorised
 from kernels.lane_blocks import LANES, load_block, store_block
+from kernels.lanes import aligned
 
 BLOCK_SIZE = AT.scratch + LANES
 ON_LIMIT = 1.0 + 1e-9  # a value on a limit meets it, and takes the lower class
@@ -83,7 +84,7 @@ def _judge(block: Floats) -> None:
 @compiled
 def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Floats) -> None:
     count, leaders = parameters.shape[1], int(constants[LOG.leaders])
-    rows, block = constants[FIRST_ROW : FIRST_ROW + ROW_SIZE * int(constants[LOG.rows])], np.zeros(BLOCK_SIZE)
+    rows, block = constants[FIRST_ROW : FIRST_ROW + ROW_SIZE * int(constants[LOG.rows])], aligned(int(BLOCK_SIZE))
     scratch = np.zeros((leaders, np.int64(LANES)) if leaders <= FEW_LEADERS else (np.int64(2), leaders))
     for first in range(0, count, LANES):
         load_block(parameters, first, block)
