@@ -21,12 +21,12 @@ from optimizer._storage.lock import locked, refuse_if_in_use
 from optimizer._storage.manifest import check_folder, folder_for, move_aside, now, versions
 from optimizer._storage.sweep_parts import StoredSweep, parts_present
 from optimizer._storage.sweep_parts_folder import check_plan, check_room, claim_sweep, clear_drafts, marker_in, plan_of
-from optimizer._storage.sweep_parts_writer import make_part, new_part
+from optimizer._storage.sweep_parts_writer import Made, make_parts, new_part
 from optimizer._study.designs import Designs
 from optimizer._study.loading import load_study
 from optimizer._study.problem import Problem
 from optimizer._study.spec import Study
-from optimizer._sweep.dispatch import results
+from optimizer._sweep.dispatch import Bundles, results
 from optimizer._sweep.parts import evaluate_points
 from optimizer._sweep.points import Points
 from optimizer._workers.pool import Pool, ThreadPool, open_pool
@@ -197,7 +197,7 @@ class _Call:
     def pool(self, workers: int | None, scheduler: Any) -> contextlib.AbstractContextManager[Pool]:
         if self.shard or not self.missing:
             return contextlib.closing(ThreadPool(self.problem))
-        return open_pool(self.problem, workers, scheduler)
+        return open_pool(self.problem, workers, scheduler, [make_parts.__module__])
 
     def work(self, folder: Path, pool: Pool, stop: threading.Event, show: ShowProgress) -> None:
         start, to_do = perf_counter(), self._points_missing
@@ -205,21 +205,27 @@ class _Call:
         self.plan, directory = stored.plan, stored.directory
         halt = threading.Event() if isinstance(pool, ThreadPool) else None  # a worker's task is cancelled instead
         with marker_in(directory) if self.missing else contextlib.nullcontext("") as marker:
-            tasks = ((self.points, self.plan, part, marker, halt) for part in sorted(self.missing))
+            bundles = Bundles(sorted(self.missing), pool)
+            tasks = ((self.points, self.plan, parts, marker, halt) for parts in bundles)
             try:
-                for made in results(pool, make_part, tasks, stop):
+                for made in results(pool, make_parts, tasks, stop):
                     if made is not None:
-                        if made.content is not None:
-                            with new_part(directory, made.part) as file:
-                                file.write(made.content)
-                        self.missing.remove(made.part)
-                        self.evaluations += len(self.plan.numbers(made.part))
+                        self._receive(made, directory)
+                        bundles.part_seconds = made.seconds / len(made.contents)
                     show(self.evaluations, to_do, perf_counter() - start)
             finally:
                 if halt:
                     halt.set()
         self.seconds = perf_counter() - start
         clear_drafts(directory, set(self._own_parts) - self.missing, markers=not self.shard and not self.missing)
+
+    def _receive(self, made: Made, directory: Path) -> None:
+        for part, content in made.contents.items():
+            if content is not None:
+                with new_part(directory, part) as file:
+                    file.write(content)
+            self.missing.remove(part)
+            self.evaluations += len(self.plan.numbers(part))
 
     def outcome(self, folder: Path, interrupted: bool) -> Outcome:
         problem, stored = self.problem, StoredSweep(folder / files.SWEEP, self.plan)

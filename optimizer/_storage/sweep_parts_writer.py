@@ -1,4 +1,4 @@
-"""Evaluating one part of a sweep into its Parquet file. This runs on a thread or a worker."""
+"""Evaluating parts of a sweep into their Parquet files. This runs on a thread or a worker."""
 
 import base64
 import contextlib
@@ -6,8 +6,9 @@ import io
 import json
 import os
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from time import perf_counter
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -28,22 +29,25 @@ _LONGEST_SHORTLIST = 1_000
 
 
 class Made(NamedTuple):
-    part: int
-    content: bytes | None  # the file, from a worker that cannot see the folder
+    contents: dict[int, bytes | None]  # by part: its file, from a worker that cannot see the folder
+    seconds: float
 
 
-def make_part(
-    problem: Problem, points: Points, plan: SweepPlan, part: int, marker: str, stop: threading.Event | None
+def make_parts(
+    problem: Problem, points: Points, plan: SweepPlan, parts: Sequence[int], marker: str, stop: threading.Event | None
 ) -> Made:
     """`marker` is a file in the sweep's folder that only this call of the client has made."""
-    designs = groups(problem, points, plan.numbers(part), stop)
-    if os.access(marker, os.W_OK):
-        with new_part(Path(marker).parent, part) as file:
-            write_part(file, problem, plan, part, designs)
-        return Made(part, None)
-    content = io.BytesIO()
-    write_part(content, problem, plan, part, designs)
-    return Made(part, content.getvalue())
+    start = perf_counter()
+    contents: dict[int, bytes | None] = dict.fromkeys(parts)
+    for part in parts:
+        designs = groups(problem, points, plan.numbers(part), stop)
+        if os.access(marker, os.W_OK):
+            with new_part(Path(marker).parent, part) as file:
+                write_part(file, problem, plan, part, designs)
+        else:
+            write_part(content := io.BytesIO(), problem, plan, part, designs)
+            contents[part] = content.getvalue()
+    return Made(contents, perf_counter() - start)
 
 
 @contextlib.contextmanager

@@ -7,7 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
-from kernels.jit import Integers
+from kernels.jit import Floats, Integers
 from optimizer._study.designs import Designs
 from optimizer._study.made_parts import common_part_count
 from optimizer._study.problem import Problem
@@ -48,7 +48,8 @@ def evaluate_points(
     # A built-in kernel's last digit may depend on a design's place in its batch, so its batches never go by the clock.
     by_clock = bool(problem.study.model.sources)
     block = max(1, int((_FIRST_BLOCK_SECONDS if by_clock else _BLOCK_SECONDS) / point_cost(problem)))
-    first, tables = 0, []
+    first = 0
+    tables: list[Floats] = []
     while first < len(numbers) or not tables:
         if stop is not None and stop.is_set():
             raise CancelledError

@@ -29,7 +29,7 @@ def keys(seed: int, dimensions: int) -> Words:
 
 
 def _fractions(words: Words) -> Floats:
-    return words.view(np.int64) * 2.0**-_FRACTION_BITS
+    return words.view(np.int64) * np.float64(2.0**-_FRACTION_BITS)
 
 
 def random_points(numbers: Words, key: Words) -> Floats:

@@ -83,7 +83,7 @@ def _connected(scheduler: Any) -> Any:
 def quiet() -> Iterator[None]:
     """Keep Dask's log and tracebacks from the user. What they need to know comes back as a task's error."""
     with contextlib.ExitStack() as stack:
-        for name in ("distributed", "dask_jobqueue", "tornado", "asyncio"):
+        for name in ("distributed", "distributed.client", "dask_jobqueue", "tornado", "asyncio"):
             logger = logging.getLogger(name)
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)
@@ -96,7 +96,7 @@ def quiet() -> Iterator[None]:
 def _main_module_hidden() -> Iterator[None]:
     """A spawned process would run the user's script again, unless that has a `__main__` guard. Ours need none of it."""
     main = vars(sys.modules["__main__"])
-    kept = {name: main[name] for name in ("__file__", "__spec__") if name in main}
+    kept: dict[str, Any] = {name: main[name] for name in ("__file__", "__spec__") if name in main}
     main.pop("__file__", None)
     main["__spec__"] = None
     try:

@@ -6,7 +6,7 @@ import pickle
 import threading
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
@@ -39,10 +39,10 @@ class DaskPool:
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         return self._start(self._call(function, pickle.dumps(arguments)))
 
-    def prepare(self) -> None:
+    def prepare(self, modules: Sequence[str]) -> None:
         """Wait until each worker has loaded the problem."""
-        empty = pickle.dumps(())
-        calls = [self._call(remote.prepare, empty, workers=[worker]) for worker in self._client.nthreads()]
+        arguments = pickle.dumps(tuple(modules))
+        calls = [self._call(remote.prepare, arguments, workers=[worker]) for worker in self._client.nthreads()]
         for future in [self._start(call) for call in calls]:
             future.result()
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from importlib.util import find_spec
 from typing import Any, Protocol
@@ -37,11 +37,12 @@ class ThreadPool:
 
 
 def open_pool(
-    problem: Problem, workers: int | None = None, scheduler: Any = None
+    problem: Problem, workers: int | None = None, scheduler: Any = None, modules: Sequence[str] = ()
 ) -> contextlib.AbstractContextManager[Pool]:
     """Open `workers` local processes, the `scheduler`'s cluster, the study's [cluster], or else threads.
 
-    `scheduler` is an address, the path of a scheduler file, or Dask's own client or cluster.
+    `scheduler` is an address, the path of a scheduler file, or Dask's own client or cluster. Local workers import
+    `modules` before the pool opens, so that this counts as start-up.
     """
     if workers is None and scheduler is None and not problem.study.cluster:
         return contextlib.closing(ThreadPool(problem))
@@ -55,7 +56,7 @@ def open_pool(
         _need("[cluster]", "dask", "distributed", "dask_jobqueue")
     else:
         _need("--workers" if scheduler is None else "--scheduler", "dask", "distributed")
-    return _dask_pool(problem, workers, scheduler)
+    return _dask_pool(problem, workers, scheduler, modules)
 
 
 def _need(asker: str, *packages: str) -> None:
@@ -69,7 +70,7 @@ def _need(asker: str, *packages: str) -> None:
 
 
 @contextlib.contextmanager
-def _dask_pool(problem: Problem, workers: int | None, scheduler: Any) -> Iterator[Pool]:
+def _dask_pool(problem: Problem, workers: int | None, scheduler: Any, modules: Sequence[str]) -> Iterator[Pool]:
     from optimizer._workers import clusters
     from optimizer._workers.dask_pool import DaskPool
     from optimizer._workers.remote import parcel_of
@@ -86,5 +87,5 @@ def _dask_pool(problem: Problem, workers: int | None, scheduler: Any) -> Iterato
         connection = queued(problem.study, troubles)
     with connection as client, contextlib.closing(DaskPool(client, parcel, troubles)) as pool:
         if workers is not None:
-            pool.prepare()
+            pool.prepare(modules)
         yield pool

@@ -63,10 +63,12 @@ def call(parcel: Parcel, module: str, name: str, arguments: bytes) -> Any:
     return function(problem, *pickle.loads(arguments))
 
 
-def prepare(problem: "Problem") -> None:
+def prepare(problem: "Problem", *modules: str) -> None:
     """Load the compiled code that every task needs."""
     import numpy as np
 
+    for module in modules:
+        import_module(module)
     problem.evaluate(problem.from_unit(np.empty((len(problem.variables), 0))))
 
 

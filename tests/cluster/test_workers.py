@@ -123,7 +123,7 @@ def test_a_killed_client_takes_its_local_workers_along_and_loses_only_the_part_i
     with spawn("sweep", study, "--out", out, "--workers", 2) as client:
         try:
             holder(tmp_path, client)
-            wait_for(lambda: len(parts(out)) >= 55)
+            wait_for(lambda: len(parts(out)) >= 40)
             family = [psutil.Process(client.pid), *psutil.Process(client.pid).children(recursive=True)]
             sockets = [socket for process in family for socket in process.net_connections()]
         finally:

@@ -69,7 +69,7 @@ def command(
     elif shard and (study.goal.objectives or study.goal.requirements):
         notice("All shards are done. Call `mechopt sweep` without --shard to put the best designs into study.db.")
     if len(outcome.listed) and not outcome.listed.feasible.any():
-        blamed = outcome.listed.violated.any(axis=1)
+        blamed = outcome.listed.violated.sum(axis=1)
         names = [name for name, flag in zip(outcome.listed.schema.constraints, blamed, strict=True) if flag]
         notice(f"No feasible design. The nearest ones violate: {'; '.join(names)}.")
         click.get_current_context().exit(NO_FEASIBLE_DESIGN)

@@ -124,7 +124,7 @@ def settle(number: int, count: int, parameters: int, outputs: int, margins: int)
 
 
 def _matrix(address: int, rows: int, count: int) -> Floats:
-    return np.ndarray((rows, count), np.float64, (ctypes.c_double * (rows * count)).from_address(address))
+    return np.frombuffer(memoryview((ctypes.c_double * (rows * count)).from_address(address))).reshape(rows, count)
 
 
 def _is_math_error(error: ValueError) -> bool:

@@ -13,7 +13,7 @@ _PREAMBLE = ("Failed in ", "During:", "File ")
 def refusal(error: Exception, function: FunctionType) -> str:
     """Return the warning for a function that does not compile: the line at fault, and Numba's reason."""
     text = _COLOUR.sub("", str(error))
-    places = sorted((found.start(), *found.groups()) for pattern in _PLACES for found in pattern.finditer(text))
+    places = sorted((found.start(), found[1], int(found[2])) for pattern in _PLACES for found in pattern.finditer(text))
     own = [(file, line) for _, file, line in places if is_users_file(file) and file != "<string>"]
     file, line = own[0] if own else (function.__code__.co_filename, function.__code__.co_firstlineno)
     reasons = [part.strip() for part in text.splitlines() if part.strip() and not part.startswith(_PREAMBLE)]

@@ -97,9 +97,9 @@ def _default(argument: inspect.Parameter, passed: Any, choices: tuple[Any, ...])
     value = argument.default
     if choices:
         if isinstance(value, str | numbers.Real) and value in choices:
-            return value if isinstance(value, str) else int(value)
+            return value if isinstance(value, str) else int(argument.default)
         wanted = f"one of {', '.join(map(repr, choices))}"
-    elif isinstance(value, numbers.Real) and math.isfinite(value) and (passed is float or value == int(value)):
+    elif isinstance(value, numbers.Real) and math.isfinite(value) and (passed is float or value % 1 == 0):
         return passed(value)
     else:
         wanted = "a finite number" if passed is float else "a whole number"

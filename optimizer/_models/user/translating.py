@@ -136,7 +136,8 @@ def _compile_design(interpreter: Interpreter, home: str) -> Any:
     if (bare or isinstance(returned, types.BaseTuple)) and (1 if bare else len(returned)) != count:
         raise interpreter.wrong_count(1 if bare else len(returned))
     scalar.disable_compile()
-    namespace = {"__name__": home, "scalar": scalar} | {f"kind{row}": kind for row, kind in enumerate(arguments)}
+    namespace: dict[str, Any] = {"__name__": home, "scalar": scalar}
+    namespace |= {f"kind{row}": kind for row, kind in enumerate(arguments)}
     passed = [
         f"kind{row}[int(p{row})]" if isinstance(kind, tuple) else f"kind{row}(p{row})"
         for row, kind in enumerate(arguments)
