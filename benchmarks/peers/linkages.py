@@ -90,7 +90,9 @@ def by_fcmaes(problem: PathProblem, rng: np.random.Generator, population: int = 
     ).fun
 
 
-def by_scipy(problem: PathProblem, rng: np.random.Generator, strategy: str = "best1bin", population: int = 5) -> float:
+def by_scipy(
+    problem: PathProblem, rng: np.random.Generator, strategy: str = "randtobest1bin", population: int = 6
+) -> float:
     from scipy.optimize import differential_evolution
 
     return differential_evolution(

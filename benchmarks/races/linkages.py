@@ -1,9 +1,10 @@
 """Positions: the crank pin and the rocker's pin of a four-bar at each degree of a turn, on one thread. The peer is the
 compiled loop beneath pylinkage's `step_fast`, called directly for many turns at once; the two results are checked to
-agree. Synthesis: the time to come within 1 % of the best known error for the 18-point timed path, as a median over
-seeds, with the same ranges and transmission limit. Ours is a run's `search_seconds`. The peers search all eleven
-variables of a Numba-compiled error function and restart until they get there, with the fastest population, strategy and
-restart length of those that we tried. A peer's run that is cut off counts as finished, which favours the peer.
+agree. Synthesis: the median time, over seeds, to reach an error on the 18-point timed path, with the same ranges and
+transmission limit. Ours is a run's `search_seconds`. The peers search all eleven variables of a Numba-compiled error
+function, and restart until they get there, with the best of the populations and strategies that we tried. They seldom
+come within 1 % of the best known error before they are cut off, so those ratios are lower bounds. The race to the
+published error, which is easier, shows times for both sides.
 """
 
 import tempfile
@@ -20,7 +21,8 @@ from kernels.linkages.four_bar import IN, positions
 from kernels.linkages.plane import COSINES, SINES, STEPS
 
 LOOP = Path(__file__).parents[2] / "studies" / "four_bar_loop18.csv"
-GOAL = 1.01 * 0.0090818
+NEAR_BEST, PUBLISHED = 1.01 * 0.0090818, 0.0161
+PATIENCE = 2.5  # s, for each run of a peer
 
 
 @njit
@@ -42,25 +44,29 @@ def _positions(quick: bool) -> Row:
     return Row("four-bar, per position", str(ours), f"pylinkage {theirs}", ratio, 100, spread=ours.spread)
 
 
-def _search_seconds(seed: int) -> float:
+def _search_seconds(goal: float, seed: int) -> float:
     study = {"model": "four_bar", "data": {"path": str(LOOP)}, "goal": {"minimize": "path_error"}}
     with tempfile.TemporaryDirectory() as folder:
-        result = optimizer.run(study | {"search": {"target": GOAL}}, out=Path(folder) / "out", seed=seed)
-        assert result.designs["path_error"][0] <= GOAL
+        result = optimizer.run(study | {"search": {"target": goal}}, out=Path(folder) / "out", seed=seed)
+        assert result.designs["path_error"][0] <= goal
         return result.search_seconds
 
 
-def _synthesis(quick: bool) -> list[Row]:
-    ours = Timing([_search_seconds(seed) for seed in range(1 if quick else 21)])
+def _synthesis(what: str, goal: float, target: float | None, quick: bool) -> list[Row]:
+    ours = Timing([_search_seconds(goal, seed) for seed in range(1 if quick else 21)])
     x, y, degrees = np.loadtxt(LOOP, delimiter=",", skiprows=1, unpack=True)
-    problem, rows = peers.PathProblem(x + 1j * y, degrees, GOAL), []
+    problem, rows = peers.PathProblem(x + 1j * y, degrees, goal), []
+    seeds, patience = (1, 0.001) if quick else (5, PATIENCE)
     for name, attempt in (("fcmaes DE", peers.by_fcmaes), ("SciPy DE", peers.by_scipy)):
-        seeds, patience = (1, 0.01) if quick else (9, 2.5)
         theirs = Timing([problem.seconds(attempt, seed, patience) for seed in range(seeds)])
-        ratio = theirs.median / ours.median
-        rows.append(Row("four-bar through 18 points", str(ours), f"{name} {theirs}", ratio, 100, spread=ours.spread))
+        peer = f"{name} {'over ' if theirs.median >= patience else ''}{theirs}"
+        rows.append(Row(what, str(ours), peer, theirs.median / ours.median, target, spread=ours.spread))
     return rows
 
 
 def race(quick: bool) -> list[Row]:
-    return [_positions(quick), *_synthesis(quick)]
+    return [
+        _positions(quick),
+        *_synthesis("18-point path, to 1 % of the best known", NEAR_BEST, 100, quick),
+        *_synthesis("18-point path, to the published error", PUBLISHED, None, quick),
+    ]

@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, compiled, inlined, internal, rows, vectorised
+from kernels.jit import Floats, compiled, inlined, rows, vectorised
 from kernels.linkages.plane import (
     DEGREE,
     SLACK,
     TURN,
     acute,
+    as_int,
     bearing,
     dot,
     dyad,
@@ -23,6 +24,7 @@ from kernels.linkages.plane import (
     transmission_margin,
 )
 from kernels.linkages.targets import EXACT, HEAD, TARGET, angle_error, target_table
+from kernels.linking import part, vectorised_part
 
 # The rows from `crank_share` on are the variables of a synthesis: see `four_bar_shape` and `four_bar_synthesis`.
 IN = rows(
@@ -68,7 +70,7 @@ def _passes(angle: float, first: float, travel: float) -> bool:
     return TURN * (turns - np.floor(turns)) <= travel
 
 
-@internal
+@part
 def crank_cosines(first: float, travel: float) -> tuple[float, float]:
     """Return cos θ where the diagonal is shortest, and where it is longest."""
     if travel >= TURN:
@@ -85,7 +87,7 @@ def diagonal_squared(frame: float, crank: float, cosine: float) -> float:
     return (frame - crank) ** 2 + 2.0 * frame * crank * (1.0 - cosine)
 
 
-@internal
+@part
 def _rocker_angle(links: tuple[float, float, float, float], branch: float, angle: float) -> float:
     """Return ψ, less a constant, without the jumps of ±2π."""
     frame, crank, coupler, rocker = links
@@ -97,7 +99,7 @@ def _rocker_angle(links: tuple[float, float, float, float], branch: float, angle
     return (-lean if frame >= crank else angle + lean) - opening
 
 
-@internal
+@part
 def _swing(design: Floats, first: float, travel: float) -> tuple[float, float]:
     """Return the range of ψ and the time ratio. The rocker reverses where crank and coupler lie in line."""
     links = frame, crank, coupler, rocker = design[IN.frame], design[IN.crank], design[IN.coupler], design[IN.rocker]
@@ -128,7 +130,7 @@ def _swing(design: Floats, first: float, travel: float) -> tuple[float, float]:
     return high - low, slow / (TURN - slow) if travel >= TURN else math.nan
 
 
-@internal
+@part
 def describe(design: Floats, clockwise: float, outputs: Floats, margins: Floats, column: int) -> bool:
     """Write all but the errors, and return whether the crank can make its motion."""
     frame, crank, coupler, rocker = design[IN.frame], design[IN.crank], design[IN.coupler], design[IN.rocker]
@@ -171,7 +173,7 @@ def describe(design: Floats, clockwise: float, outputs: Floats, margins: Floats,
     return True
 
 
-@vectorised
+@vectorised_part
 def path_error(design: Floats, poses: Floats, table: Floats, count: int) -> tuple[float, float]:
     """Return the sum of the squared distances from the targets, and the greatest of those squares."""
     heading = phasor(DEGREE * design[IN.frame_angle])
@@ -187,7 +189,7 @@ def path_error(design: Floats, poses: Floats, table: Floats, count: int) -> tupl
     return total, worst
 
 
-@internal
+@part
 def score(design: Floats, constants: Floats, table: Floats, poses: Floats, outputs: Floats, column: int) -> None:
     """Write the errors, given the pose at each target. The poses of the function's targets are overwritten."""
     points, pairs = int(constants[HEAD.points]), int(constants[HEAD.pairs])
@@ -200,7 +202,7 @@ def score(design: Floats, constants: Floats, table: Floats, poses: Floats, outpu
         poses[POSE.coupler_x, at] += poses[POSE.crank_x, at] - design[IN.frame]
         poses[POSE.coupler_y, at] += poses[POSE.crank_y, at]
     if constants[HEAD.tilted]:
-        error = angle_error(poses[POSE.coupler_x], poses[POSE.coupler_y], table, np.int64(0), points)
+        error = angle_error(poses[POSE.coupler_x], poses[POSE.coupler_y], table, as_int(0), points)
         outputs[OUT.tilt_error, column] = error
     if pairs:
         error = angle_error(poses[POSE.coupler_x], poses[POSE.coupler_y], table, points, pairs)

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, inlined, internal, vectorised
+from kernels.jit import Floats, inlined
 from kernels.linkages.four_bar import IN, POSE, crank_cosines, diagonal_squared, swept
-from kernels.linkages.plane import DEGREE, bearing, dot, phasor, scaled
+from kernels.linkages.plane import DEGREE, as_int, bearing, dot, phasor, scaled
 from kernels.linkages.quadratic import GRADIENT, HIGH, LOW, MOST, NORMALS, STEP, minimise
 from kernels.linkages.targets import TARGET
+from kernels.linking import part, vectorised_part
 
 # `bounds` has the least values of a design's first rows, and below them the greatest. The two are equal if it is given.
 LINKS, DIMENSIONS = 4, 10
@@ -21,7 +22,7 @@ def within(value: float, bounds: Floats, row: int) -> float:
     return min(value, bounds[1, row]) if value > bounds[0, row] else bounds[0, row]
 
 
-@internal
+@part
 def angle_within(degrees: float, low: float, high: float) -> float:
     middle = 0.5 * (low + high)
     degrees -= 360.0 * np.rint((degrees - middle) / 360.0)
@@ -34,7 +35,7 @@ def allowed_cosine(design: Floats) -> float:
     return max(math.cos(DEGREE * max(design[IN.transmission_limit] + 1e-8, 0.01)), 1e-6)
 
 
-@internal
+@part
 def scale_range(design: Floats, bounds: Floats) -> tuple[float, float]:
     """Return the least and the greatest factor by which all the links may be multiplied."""
     least, most = 0.0, math.inf
@@ -43,7 +44,7 @@ def scale_range(design: Floats, bounds: Floats) -> tuple[float, float]:
     return least, most
 
 
-@internal
+@part
 def shape_links(design: Floats, bounds: Floats, clockwise: float) -> float:
     """Set the links from three numbers, such that every choice makes its motion within the transmission limit.
 
@@ -73,7 +74,7 @@ def shape_links(design: Floats, bounds: Floats, clockwise: float) -> float:
     return 1.0 - most / least
 
 
-@vectorised
+@vectorised_part
 def _moments(poses: Floats, table: Floats, count: int) -> tuple[complex, ...]:
     """Return the means of crank a, coupler w and target p, then aa, ww, aw, ap, wp and pp, where aw = Σ conj(a)·w
     with the means taken off."""
@@ -107,7 +108,7 @@ def _nudge(design: Floats, row: int, error: float, reach: float) -> complex:
     return scaled(nudge, math.sqrt(max(error, 0.0)) + reach * dot(nudge, nudge))
 
 
-@internal
+@part
 def place(design: Floats, bounds: Floats, poses: Floats, table: Floats, count: int, reach: float, work: Floats) -> None:
     """Scale and place the mechanism, and set its coupler point, for the least error within the bounds.
 
@@ -125,10 +126,10 @@ def place(design: Floats, bounds: Floats, poses: Floats, table: Floats, count: i
     stiffness = max(aa.real - dot(aw, lean), 1e-14 * aa.real)
     if reach >= 0.0:
         error = pp.real - dot(wp, wp) / ww.real - dot(ap - lean * wp, ap - lean * wp) / stiffness
-        push = scaled(_nudge(design, np.int64(IN.nudge_2), error, reach), math.sqrt(ww.real))
-        ap += lean * push + scaled(_nudge(design, np.int64(IN.nudge_4), error, reach), math.sqrt(stiffness))
+        push = scaled(_nudge(design, as_int(IN.nudge_2), error, reach), math.sqrt(ww.real))
+        ap += lean * push + scaled(_nudge(design, as_int(IN.nudge_4), error, reach), math.sqrt(stiffness))
         wp += push
-        mean_p += scaled(_nudge(design, np.int64(IN.nudge_0), error, reach), 1.0 / math.sqrt(count))
+        mean_p += scaled(_nudge(design, as_int(IN.nudge_0), error, reach), 1.0 / math.sqrt(count))
     c1 = scaled(ap - lean * wp, 1.0 / stiffness)
     least, most = scale_range(design, bounds)
     angle, scale, point, pivot, inside = bearing(c1) / DEGREE, 1.0, 0j, 0j, False
@@ -164,7 +165,7 @@ def place(design: Floats, bounds: Floats, poses: Floats, table: Floats, count: i
             work[NORMALS, i] = work[NORMALS + 1, i] = 0.0
         work[LOW, 0], work[HIGH, 0] = min(least - scale, 0.0), max(most - scale, 0.0)
         work[NORMALS, MOST] = work[NORMALS + 1, MOST] = 1.0
-        minimise(work, np.int64(5))
+        minimise(work, as_int(5))
         scale = min(max(scale + work[STEP, 0], least), most)
         for i in range(1, 5):
             design[3 + i] = within(design[3 + i] + work[STEP, i], bounds, 3 + i)

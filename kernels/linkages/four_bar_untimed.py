@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, compiled, internal
+from kernels.jit import Floats, compiled
 from kernels.linkages.four_bar import IN, describe, positions, score, take
 from kernels.linkages.joints import JOINT, JOINT_COLUMNS, KIND, new_state
 from kernels.linkages.ordering import nearest_in_order
 from kernels.linkages.plane import DEGREE, phasor
 from kernels.linkages.survey import survey
 from kernels.linkages.targets import HEAD, TARGET, target_table
+from kernels.linking import part
 
 # The joints O, Q, A, B and P; their dimensions are filled in for each design.
 JOINTS = np.zeros((5, JOINT_COLUMNS))
@@ -18,7 +19,7 @@ JOINTS[:, JOINT.kind] = KIND.ground, KIND.ground, KIND.crank, KIND.rrr, KIND.poi
 JOINTS[3:, JOINT.a], JOINTS[3:, JOINT.b] = (2, 2), (1, 3)
 
 
-@internal
+@part
 def fill_joints(design: Floats, joints: Floats) -> None:
     """Write a design into a copy of JOINTS."""
     heading = phasor(DEGREE * design[IN.frame_angle])

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from kernels.jit import Floats, inlined, rows, vectorised
-from kernels.linkages.plane import DEGREE, dot, phasor, scaled
+from kernels.linkages.plane import DEGREE, as_int, dot, phasor, scaled
+from kernels.linking import vectorised_part
 
 KIND = rows("ground crank point rrr rrp rpr")
 JOINT = rows("kind a b c side p q")  # the columns of a table of joints
@@ -144,7 +145,7 @@ def trace(joints: Floats, state: Floats, first: int, count: int) -> None:
                 _write(own, at, _carried(base, axis, _other_leg(skew, 1.0, p), _times(skew, -p)), skew[0], skew[1])
 
 
-@vectorised
+@vectorised_part
 def follow(joints: Floats, state: Floats, angles: Floats, count: int, track: Floats) -> None:
     """Trace any number of crank angles. The rows of `track` get the last joint's x and y, their two derivatives, and
     its place as seen from its `a`. The state is overwritten."""
@@ -155,7 +156,7 @@ def follow(joints: Floats, state: Floats, angles: Floats, count: int, track: Flo
         for at in range(size):
             pin = phasor(waiting[at])
             crank[COS + at], crank[SIN + at] = pin.real, pin.imag
-        trace(joints, state, np.int64(0), size)
+        trace(joints, state, as_int(0), size)
         for at in range(size):
             for run in range(6):
                 track[run, done + at] = own[run * CAPACITY + at]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from kernels.goal.program import run_program
-from kernels.jit import Floats, compiled, inlined, internal, rows, vectorised
+from kernels.jit import Floats, compiled, inlined, rows
 from kernels.linkages.joints import (
     ACCELERATION_X,
     ACCELERATION_Y,
@@ -24,9 +24,10 @@ from kernels.linkages.joints import (
     new_state,
 )
 from kernels.linkages.ordering import nearest_in_order
-from kernels.linkages.plane import DEGREE, acute, greater, lesser, transmission_margin
+from kernels.linkages.plane import DEGREE, acute, as_int, greater, lesser, transmission_margin
 from kernels.linkages.survey import survey
 from kernels.linkages.targets import HEAD, TARGET, after_targets, angle_error, target_table
+from kernels.linking import allocating_part, part, vectorised_part
 
 IN = rows("start_angle transmission_limit direction")  # then the mechanism's own
 OUT = rows("transmission path_error path_deviation function_error tilt_error")  # then EACH, for each joint
@@ -35,7 +36,7 @@ MARGIN = rows("assembles transmission_angle")
 FIRST_JOINT_ROW, ROWS_PER_JOINT = 5, 6
 
 
-@internal
+@allocating_part
 def _dimensions(parameters: Floats, description: Floats) -> Floats:
     """Return the table in which the program has worked out each p and q."""
     first = 3 + JOINT_COLUMNS * int(description[0])
@@ -50,7 +51,7 @@ def _dimensions(parameters: Floats, description: Floats) -> Floats:
     return table
 
 
-@internal
+@part
 def _fill_joints(description: Floats, values: Floats, column: int, joints: Floats) -> None:
     for joint in range(joints.shape[0]):
         for cell in range(JOINT_COLUMNS):
@@ -63,7 +64,7 @@ def joints_of(parameters: Floats, constants: Floats) -> Floats:
     """Return the table of joints of the first design."""
     description = after_targets(constants)
     joints = np.empty((int(description[0]), JOINT_COLUMNS))
-    _fill_joints(description, _dimensions(parameters, description), np.int64(0), joints)
+    _fill_joints(description, _dimensions(parameters, description), as_int(0), joints)
     return joints
 
 
@@ -74,7 +75,7 @@ def untimed_angles(joints: Floats, table: Floats, direction: float, angles: Floa
     nearest_in_order(joints, state, survey(joints, state)[0], table, direction, angles)
 
 
-@vectorised
+@vectorised_part
 def _extents(line: Floats, samples: int) -> tuple[float, float, float, float]:
     left, right, bottom, top, speed, acceleration = line[X], line[X], line[Y], line[Y], 0.0, 0.0
     for at in range(samples):
@@ -95,7 +96,7 @@ def _score(constants: Floats, table: Floats, track: Floats, outputs: Floats, col
     if points:
         outputs[OUT.path_error, column], outputs[OUT.path_deviation, column] = total, math.sqrt(worst)
     if constants[HEAD.tilted]:
-        outputs[OUT.tilt_error, column] = angle_error(track[6], track[7], table, np.int64(0), points)
+        outputs[OUT.tilt_error, column] = angle_error(track[6], track[7], table, as_int(0), points)
     if pairs:
         outputs[OUT.function_error, column] = angle_error(track[6], track[7], table, points, pairs)
 

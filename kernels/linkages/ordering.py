@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
 from kernels.linkages.joints import ANGLE, SPEED_X, SPEED_Y, X, Y, follow
-from kernels.linkages.plane import DEGREE, TURN
+from kernels.linkages.plane import DEGREE, TURN, as_int
 from kernels.linkages.targets import TARGET
+from kernels.linking import allocating_part, part
 
 FEW_TARGETS = 64  # more of them pin the order down by themselves
 NEAREST_PER_TARGET = 6
@@ -21,7 +22,7 @@ LONGEST_STEP = 2.0 * DEGREE
 SETTLED = 1e-9  # rad; so short a step is taken on trust
 
 
-@internal
+@part
 def keep_order(angles: Floats, weights: Floats, blocks: Floats) -> None:
     """Move to the nearest angles that rise and span at most a turn, by pooling neighbours that are out of order.
 
@@ -51,7 +52,7 @@ def keep_order(angles: Floats, weights: Floats, blocks: Floats) -> None:
         angles[index] = min(max(blocks[0, block], start), start + TURN)
 
 
-@internal
+@part
 def _insert(nodes: Floats, count: int, angle: float, x: float, y: float) -> None:
     while count > 0 and nodes[0, count - 1] > angle:
         for row in range(3):
@@ -60,7 +61,7 @@ def _insert(nodes: Floats, count: int, angle: float, x: float, y: float) -> None
     nodes[0, count], nodes[1, count], nodes[2, count] = angle, x, y
 
 
-@internal
+@allocating_part
 def _cheapest_order(nodes: Floats, count: int, table: Floats, angles: Floats) -> None:
     """Give each target a node. `nodes` holds angle, x and y over two turns, `count` of them in each.
 
@@ -108,7 +109,7 @@ def _cheapest_order(nodes: Floats, count: int, table: Floats, angles: Floats) ->
         waiting += 2
 
 
-@internal
+@part
 def _newton_terms(track: Floats, at: int, x: float, y: float) -> tuple[float, float, float]:
     """Return a sample's squared distance from a target, and half its slope and its (positive) curvature by θ."""
     dx, dy = track[0, at] - x, track[1, at] - y
@@ -116,7 +117,7 @@ def _newton_terms(track: Floats, at: int, x: float, y: float) -> tuple[float, fl
     return dx * dx + dy * dy, dx * track[2, at] + dy * track[3, at], max(speed + bend, 0.01 * speed) + 1e-300
 
 
-@internal
+@allocating_part
 def nearest_in_order(joints: Floats, state: Floats, samples: int, table: Floats, sense: float, angles: Floats) -> None:
     """Find the crank angle for each of the first `angles.size` targets, from a state that `survey` has filled.
 
@@ -128,7 +129,7 @@ def nearest_in_order(joints: Floats, state: Floats, samples: int, table: Floats,
     track, work = np.empty((8, targets + room)), np.empty((7, targets + room))
     trial, owners, weights, lows, highs = work[3], work[4], work[5], work[0], work[1]
     crank, curve = state[joints.shape[0]], state[joints.shape[0] - 1]
-    count = found = np.int64(0)
+    count, found = as_int(0), as_int(0)
     for index in range(samples):
         at = index if sense > 0.0 else samples - 1 - index
         angle = crank[ANGLE + at] if sense > 0.0 else TURN - crank[ANGLE + at]

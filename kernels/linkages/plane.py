@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
+from numba.core.cgutils import ir
 from numba.extending import intrinsic
 
 from kernels.jit import inlined
@@ -13,6 +14,10 @@ from kernels.polynomial_trig import arctangent, sine
 TURN = 2.0 * math.pi
 DEGREE = math.pi / 180.0
 SLACK = 1e-12  # rounding must not break a condition that is met exactly
+
+# Numba compiles a function anew for each literal argument, unless it is cast.
+as_int: Any = np.int64
+as_bool: Any = np.bool_
 
 # A turn in steps of 1°, with its start repeated at the end.
 STEPS = 360
@@ -23,10 +28,10 @@ SINES = np.sin(DEGREE * (np.arange(STEPS + 1) % STEPS))
 def _extreme(name: str) -> Any:
     def define(_typing: Any, _one: Any, _other: Any) -> Any:
         def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-            from llvmlite.ir import FunctionType
-
             real = values[0].type
-            return builder.call(builder.module.declare_intrinsic(name, [real], FunctionType(real, [real] * 2)), values)
+            return builder.call(
+                builder.module.declare_intrinsic(name, [real], ir.FunctionType(real, [real] * 2)), values
+            )
 
         return types.float64(types.float64, types.float64), generate
 

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, inlined, internal
+from kernels.jit import Floats, inlined
+from kernels.linking import part
 
 MOST = 12  # unknowns
 # The rows of a programme. H comes first; the column after a normal holds its room. x = 0 must be admissible.
@@ -22,7 +23,7 @@ def new_programme() -> Floats:
     return np.zeros((_FACTOR + MOST, MOST + 2))
 
 
-@internal
+@part
 def _direction(work: Floats, size: int) -> tuple[float, float]:
     """Put the move to the least point within the held limits in row _SOLVED; return the two limits' multipliers."""
     for i in range(size):
@@ -63,7 +64,7 @@ def _direction(work: Floats, size: int) -> tuple[float, float]:
     return first, second
 
 
-@internal
+@part
 def minimise(work: Floats, size: int) -> None:
     """Put the solution in row STEP."""
     work[_HELD, MOST] = work[_HELD, MOST + 1] = _FREE

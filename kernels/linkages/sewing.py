@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from kernels.jit import Floats, compiled, inlined, internal, rows, vectorised
+from kernels.jit import Floats, compiled, inlined, rows, vectorised
 from kernels.linkages.plane import (
     COSINES,
     DEGREE,
@@ -16,6 +16,7 @@ from kernels.linkages.plane import (
     SLACK,
     STEPS,
     acute,
+    as_int,
     dot,
     dyad,
     greater,
@@ -24,6 +25,7 @@ from kernels.linkages.plane import (
     scaled,
     transmission_margin,
 )
+from kernels.linking import part, vectorised_part
 
 IN = rows(
     "crank rod drive_point swivel_x guide_x guide_y guide_offset cloth_x needle_depth variant "
@@ -106,8 +108,8 @@ def _arm_end(drive: tuple[complex, complex, complex, float, float], shaft_turn: 
 @vectorised
 def trace_dog(design: Floats, curves: Floats) -> float:
     """Sample the tooth, and return the greatest cosine of a transmission angle in the two eccentric drives."""
-    feed = _drive(design, np.int64(IN.feed_eccentric), np.int64(IN.bar_arm))
-    lift = _drive(design, np.int64(IN.lift_eccentric), np.int64(IN.link_arm))
+    feed = _drive(design, as_int(IN.feed_eccentric), as_int(IN.bar_arm))
+    lift = _drive(design, as_int(IN.lift_eccentric), as_int(IN.link_arm))
     bar, link = design[IN.bar], design[IN.link]
     tooth = scaled(complex(design[IN.tooth_along], design[IN.tooth_across]), 1.0 / bar)
     for at in range(STEPS + 1):
@@ -126,7 +128,7 @@ def trace_dog(design: Floats, curves: Floats) -> float:
     return tightest
 
 
-@vectorised
+@vectorised_part
 def _extent(curve: Floats) -> tuple[float, float, float]:
     """Return a curve's least and greatest sample, and its greatest second difference.
 
@@ -140,7 +142,7 @@ def _extent(curve: Floats) -> tuple[float, float, float]:
     return low, high, bend
 
 
-@vectorised
+@vectorised_part
 def _stroke(curve: Floats, level: float, size: float) -> tuple[float, float, float]:
     """Return where a curve rises through a level and falls back, in °, and the margin by which it does so just once."""
     entries = entry = leaving = 0
@@ -164,7 +166,7 @@ def _at(curve: Floats, angle: float) -> float:
     return curve[below] + (angle - below) * (curve[below + 1] - curve[below])
 
 
-@vectorised
+@vectorised_part
 def _mismatch(needle: Floats, dog: Floats, start: float, end: float) -> float:
     origin = _at(needle, start) - _at(dog, start)
     worst = abs(_at(needle, end) - _at(dog, end) - origin)
@@ -175,7 +177,7 @@ def _mismatch(needle: Floats, dog: Floats, start: float, end: float) -> float:
     return worst
 
 
-@internal
+@part
 def _needle_margin(design: Floats, curves: Floats) -> float:
     """Sample the needle, and return the margin by which it assembles."""
     crank = design[IN.crank]
@@ -248,7 +250,7 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
             margins[row, column] = margin[row]
 
 
-@internal
+@part
 def _compare(needle: Floats, dog: Floats, out: Floats) -> None:
     """Write the outputs that set T against R."""
     needle_in, needle_out, dog_in, dog_out = out[OUT.needle_in], out[OUT.needle_out], out[OUT.dog_in], out[OUT.dog_out]

@@ -6,9 +6,7 @@ joint's speeds at its ends, or while a root comes close to vanishing inside it.
 
 import math
 
-import numpy as np
-
-from kernels.jit import Floats, inlined, internal, vectorised
+from kernels.jit import Floats, inlined
 from kernels.linkages.joints import (
     ANGLE,
     CAPACITY,
@@ -24,7 +22,8 @@ from kernels.linkages.joints import (
     Y,
     trace,
 )
-from kernels.linkages.plane import COSINES, DEGREE, SINES, SLACK, STEPS, greater, phasor
+from kernels.linkages.plane import COSINES, DEGREE, SINES, SLACK, STEPS, as_int, greater, phasor
+from kernels.linking import part, vectorised_part
 
 # Runs in the crank's line: the width of the step from each sample to the next (0 if none), and whether to cut it.
 WIDTH, ROUGH = 3 * CAPACITY, 4 * CAPACITY
@@ -47,7 +46,7 @@ def _inner_peak(line: Floats, at: int, width: float) -> tuple[float, bool]:
     return peak, doubtful | (abs(rise - 0.5 * (lead + trail)) > SMOOTH)
 
 
-@vectorised
+@vectorised_part
 def _inspect(own: Floats, base: Floats, crank: Floats, count: int, size: float) -> float:
     """Mark the rough steps of one joint, and return its greatest tightness; NaN if it has no place."""
     tightest = abs(own[TIGHTNESS + count - 1])
@@ -65,7 +64,7 @@ def _inspect(own: Floats, base: Floats, crank: Floats, count: int, size: float) 
     return tightest
 
 
-@internal
+@part
 def survey(joints: Floats, state: Floats) -> tuple[int, float, float]:
     """Sample the turn. Return the number of samples, the margin by which it assembles, and the greatest cosine of a
     transmission angle. Samples beyond the first 361 are in no order."""
@@ -73,7 +72,7 @@ def survey(joints: Floats, state: Floats) -> tuple[int, float, float]:
     for at in range(STEPS + 1):
         crank[ANGLE + at], crank[COS + at], crank[SIN + at] = DEGREE * at, COSINES[at], SINES[at]
         crank[WIDTH + at], crank[ROUGH + at] = DEGREE, 0.0
-    first, end = np.int64(0), STEPS + 1
+    first, end = as_int(0), STEPS + 1
     tightest = cosine = 0.0
     for _ in range(MAX_DEPTH + 1):
         trace(joints, state, first, end - first)

@@ -1,7 +1,8 @@
 """The points and angles that a linkage should meet. They open the constants of `four_bar` and `linkage`."""
 
-from kernels.jit import Floats, inlined, internal, rows
+from kernels.jit import Floats, inlined, rows
 from kernels.linkages.plane import DEGREE, bearing, wrapped
+from kernels.linking import part
 
 # The head, then a table with a column for each target: those of the path, then those of the function.
 HEAD = rows("points pairs untimed tilted clockwise")
@@ -23,7 +24,7 @@ def after_targets(constants: Floats) -> Floats:
     return constants[HEAD_SIZE + TARGET_ROWS * int(constants[HEAD.points] + constants[HEAD.pairs]) :]
 
 
-@internal
+@part
 def angle_error(run: Floats, rise: Floats, table: Floats, first: int, count: int) -> float:
     """Return Σ(e − mean e)² in °², where e is a link's direction less the wanted one, within ±180° of the first e."""
     origin = bearing(complex(run[first], rise[first])) - table[TARGET.wanted, first]

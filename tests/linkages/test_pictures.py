@@ -54,7 +54,7 @@ def test_sewing_pictures_show_the_reported_asynchrony(variant):
     assert isinstance(pictures["Timing"], Chart)
     assert isinstance(pictures["Feed dog"], Drawing)
     shapes = {shape.part: shape for shape in pictures["Needle"].shapes}
-    assert shapes["needle bar"].placed(60)[1].imag == pytest.approx(-190 - design["needle_depth"])
+    assert shapes["needle bar"].placed(30)[1].imag == pytest.approx(-190 - design["needle_depth"])
     for frame in (0, 25, 80):  # the bar is pinned to the rod
         (pin, end), top = shapes["rod"].placed(frame), shapes["needle bar"].placed(frame)[0]
         assert abs(top - pin) + abs(end - top) == pytest.approx(design["rod"])

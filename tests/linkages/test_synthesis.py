@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import optimizer
+from optimizer._models.registry import builtin_model
 from tests.helpers import STUDIES, cli
 from tests.linkages import plain
 from tests.linkages.searching import search
 
 LOOP = str(STUDIES / "four_bar_loop18.csv")
+PARAMETERS = [parameter.name for parameter in builtin_model("four_bar").parameters]
 LOOP_ERROR = 0.0090818  # the best known at a limit of 30°
 
 
@@ -64,7 +66,7 @@ def test_published_path_reaches_its_best_known_error(name, limit, best_known):
     for parameter, setting in study["parameters"].items():
         low, high = setting.values() if isinstance(setting, dict) else (setting, setting)
         assert low <= design[parameter] <= high
-    again = optimizer.evaluate("four_bar", data=study["data"], **{name: design[name] for name in list(design)[:14]})
+    again = optimizer.evaluate("four_bar", data=study["data"], **{name: design[name] for name in PARAMETERS})
     assert again.path_error[0] == pytest.approx(design["path_error"], rel=1e-9, abs=1e-20)
 
 

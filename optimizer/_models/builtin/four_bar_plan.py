@@ -33,7 +33,7 @@ def plan(model: Model, settings: Mapping[str, Setting], goal_names: frozenset[st
         return None
     untimed, size = is_untimed(model.data), _path_size(model)
     chosen = _default_ranges(model, size) | dict(settings)
-    ranges = {each.name: chosen[each.name] for each in model.parameters if isinstance(chosen.get(each.name), Domain)}
+    ranges = {each.name: span for each in model.parameters if isinstance(span := chosen.get(each.name), Domain)}
     continuous = {name: span for name, span in ranges.items() if name in _DIMENSIONS and span.count is None}
     held = _held_for_goal(continuous, goal_names) | ({"start_angle"} & set(settings) if untimed else set())
     solved = set(continuous) - held
@@ -69,11 +69,12 @@ def plan(model: Model, settings: Mapping[str, Setting], goal_names: frozenset[st
 
 
 def _path_size(model: Model) -> float:
-    """Return the largest distance between two targets; 100 if there is none."""
+    """Return the largest distance between two targets; 100 if they all coincide."""
     points = path_points(model.data)
     if len(points) > 1000:  # only those that stand out furthest in some direction
         points = points[[(points * turn).real.argmax() for turn in np.exp(1j * np.radians(np.arange(0, 360, 0.5)))]]
-    return float(np.abs(points[:, None] - points).max(initial=0)) or 100.0
+    size = float(np.abs(points[:, None] - points).max(initial=0))
+    return size if size > 1e-10 else 100.0
 
 
 def _default_ranges(model: Model, size: float) -> dict[str, Setting]:

@@ -72,7 +72,7 @@ def _joint(table: Table, index: int) -> Joint:
             raise table.error(f"{name} is of the kind {kind}, which has no {column}. Leave it empty.", index, column)
     parents = tuple(_parent(table, index, column, names) for column in _PARENTS[kind])
     if len(parents) > 1 and parents[-1] == parents[-2]:
-        one, other = _PARENTS[kind][-2:]
+        one, other = _PARENTS[kind][-2], _PARENTS[kind][-1]
         raise table.error(f"{name} needs two different joints as {one} and {other}.", index, other)
     side = table["side"][index] if "side" in table else 1.0
     if abs(side) != 1 and side == side:

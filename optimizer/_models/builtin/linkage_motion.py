@@ -83,7 +83,7 @@ def moving_shapes(joints: Sequence[Placed], angles: Floats) -> list[Shape]:
         row for row, joint in enumerate(joints) if joint.kind == "ground" and joint.name
     ]  # others only aim a line
     pins = [
-        carried("joints", [0], "joint", places[row], np.ones(len(angles)))
+        carried("joints", [0], "joint", places[row], np.ones_like(places[row]))
         for row, joint in enumerate(joints)
         if joint.parents
     ]
@@ -104,7 +104,7 @@ def _links(joints: Sequence[Placed], row: int, places: Points, block: float) -> 
     names = joint.parts or [f"{joints[parent].name}-{joint.name}" for parent in joint.parents]
     if joint.kind == "point":
         corner, base = complex(joint.p, joint.q), np.abs(others[0] - a)
-        if np.ptp(base) < 1e-9 * base.max():
+        if np.ptp(base) < 1e-9 * base.max() and abs(joint.q) > 0.02 * abs(joint.p):  # a plate; otherwise a bar
             return [carried(names[0], [0, base[0], corner], "body", a, others[0] - a)]
         return [carried(names[0], [0, joint.p, corner], "link", a, others[0] - a)]
     shapes = [carried(names[0], [0, abs(joint.p)], "link", a, own - a)]

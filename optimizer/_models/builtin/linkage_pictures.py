@@ -6,6 +6,7 @@ import numpy as np
 
 from kernels.jit import Floats
 from kernels.linkages import linkage
+from kernels.linkages.joints import JOINT
 from kernels.linkages.targets import HEAD_SIZE, TARGET_ROWS
 from optimizer._base.compiling import cached
 from optimizer._input.table import Table
@@ -35,7 +36,7 @@ def draw(model: Model, design: Mapping[str, Value]) -> Sequence[Picture]:
     column = np.array([[values.get(name, np.nan)] for name in model.kernel.parameters])
     placed = cached(linkage.joints_of)(column, model.kernel.constants)
     joints = [
-        Placed(joint.name, joint.kind, joint.parents, *row[-2:], joint.side)
+        Placed(joint.name, joint.kind, joint.parents, row[JOINT.p], row[JOINT.q], joint.side)
         for joint, row in zip(read_joints(model.data["joints"]), placed.tolist(), strict=True)
     ]
     last = len(joints) - 1

@@ -11,7 +11,7 @@ from optimizer._input.limits import Limits
 from optimizer._input.table import Column, Table, TableSpec
 from optimizer._models.quantities import Condition, LeftOut, Output, Parameter
 
-LENGTH = Limits(above=0, at_most=1e12)
+LENGTH = Limits(1e-12, 1e12)  # beyond these, products of lengths would leave the range of a float
 PLACE = Limits(-1e12, 1e12)
 ANGLE = Limits(-1e6, 1e6)
 MOST_UNTIMED_POINTS = 5000

@@ -22,6 +22,7 @@ _RECONSTRUCTED = Remark(
     "These structures are reconstructions: the paper that proposes them describes them in figures that we do not have."
 )
 _SHAFT_ANGLE = "main shaft's angle, °"
+_FIRST_FRAME = 90  # °; at 0 all the needle's links hide one another
 _UPRIGHT = -1j  # the needle's x axis points down
 
 
@@ -35,7 +36,7 @@ def draw(model: Model, design: Mapping[str, Value]) -> Sequence[Picture]:
     plate = track.places[-1].imag.max() - values["dog_lift"]
     plate_line = _line("needle plate", track.places[-1].real.mean() + 1j * plate, values["bar"] / 4)
     shapes = [
-        *motion.moving_shapes(dog, motion.frames(0, 360)),
+        *motion.moving_shapes(dog, motion.frames(_FIRST_FRAME, 360)),
         motion.path_shape("tooth's path", track, -1),
         plate_line,
     ]
@@ -95,9 +96,10 @@ def _needle_shapes(variant: str, values: Mapping[str, float], drive: Points, bar
             Placed("swivel", "ground", p=values["swivel_x"]),
             Placed("C", "rpr", (2, 1), rod, parts=("rod",)),
         )
-    shapes = motion.moving_shapes(joints, motion.frames(0, 360 if variant in ("M1", "M2") else -360))
+    sense = 1 if variant in ("M1", "M2") else -1
+    shapes = motion.moving_shapes(joints, sense * motion.frames(_FIRST_FRAME, 360))
     tip, pivot = drive + length * bar, complex(values["guide_x"], values["guide_y"])
-    drive, bar = (curve[: STEPS : STEPS // motion.FRAMES] for curve in (drive, bar))
+    drive, bar = (np.roll(curve[:STEPS], -_FIRST_FRAME)[:: STEPS // motion.FRAMES] for curve in (drive, bar))
     slot = ((drive - pivot) * bar.conj())[0].imag * 1j
     bearing = slot + (length / 2 + ((drive - pivot) * bar.conj()).real.mean() if variant in ("M1", "M2") else 0)
     shapes += [
