@@ -8,7 +8,7 @@ from kernels.conduction import corner, section
 from optimizer._models.registry import builtin_model
 from tests.fields import samples
 
-_NODE_STEPS = 64 * 96
+_NODE_STEPS = 64 * 80
 
 CASES = [
     KernelCase(

@@ -30,7 +30,7 @@ CYLINDER = {"radius": 1.0, "diffusivity": 1.0, "exchange": BIOT, "duration": FOU
 
 
 def race(quick: bool) -> list[Row]:
-    return [*_cylinder(quick), _iso_case_2(quick), *_random_sections(1 if quick else 12, quick)]
+    return [*_cylinder(quick), _iso_case_2(quick), *_random_sections(1 if quick else 12)]
 
 
 def _fastest(solvers: Iterable[Solver], exact: Floats, allowed: float, quick: bool) -> tuple[Timing, float]:
@@ -106,12 +106,12 @@ def _iso_case_2(quick: bool) -> Row:
     return _row("wall_section, ISO 10211 case 2, against scikit-fem", ours, error, peer, 20)
 
 
-def _random_sections(count: int, quick: bool) -> list[Row]:
+def _random_sections(count: int) -> list[Row]:
     rng, worst = np.random.default_rng(0), np.zeros(2)
     for _ in range(count):
         regions, boundaries = (np.array(rows) for rows in random_section(rng))
         probes = rng.random((2, 40)) * regions[0, [1, 3], None]
-        exact = scikit_fem_section(regions, boundaries, probes, 2, *((1.0, 3.0) if quick else (0.01, 1.7)), True)()
+        exact = scikit_fem_section(regions, boundaries, probes, 2, 0.01, 1.7, triangles=True)()
         found = values(section(regions, boundaries), probe_x=probes[0], probe_y=probes[1])
         errors = np.abs(found["probe_temperature"] - exact[:-1]).max() / 25, abs(found["heat_flow"][0] / exact[-1] - 1)
         worst = np.maximum(worst, errors)
@@ -124,5 +124,7 @@ def _random_sections(count: int, quick: bool) -> list[Row]:
             1,
             True,
         )
-        for what, error, allowed in zip(("temperature error", "heat flow error"), worst, (0.003, 0.005), strict=True)
+        for what, error, allowed in zip(
+            ("temperature error", "heat flow error"), worst.tolist(), (0.003, 0.005), strict=True
+        )
     ]

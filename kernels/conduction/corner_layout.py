@@ -139,7 +139,7 @@ def lay_out(design: Floats, fineness: Floats) -> tuple[Floats, Floats, Floats, I
     if lopsided or loses_a_layer(regions, tolerance, size):
         return fineness, fineness, none, no_shapes, boxes
     # The regions come in mirrored pairs, so one set of lines serves both axes.
-    edges = lay_lines(regions, boxes, np.int64(REGION.x0), tolerance)
+    edges = lay_lines(regions, boxes, int(REGION.x0), tolerance)
     for row in range(len(regions)):
         regions[row, REGION.y0], regions[row, REGION.y1] = regions[row ^ 1, REGION.x0], regions[row ^ 1, REGION.x1]
     boxes[AIR.room, BOX.y0] = boxes[AIR.room, BOX.x0]

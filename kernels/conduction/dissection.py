@@ -65,7 +65,7 @@ def _plan(elements: Integers, leaves: Integers, depth: int, node_count: int) -> 
                         end += 1
                 element += 1
             if height:
-                end = _merge(fronts, members, front, np.int64(end))
+                end = _merge(fronts, members, front, int(end))
             pivots = 0
             while first + pivots < end and members[first + pivots] >> NODE_BITS == height:
                 pivots += 1

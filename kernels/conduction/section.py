@@ -74,8 +74,8 @@ def solve_section(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Flo
     found, none, resistances = np.zeros(6), np.zeros((0, 0)), np.zeros((1, len(boxes)))
     found[FOUND.tolerance], found[FOUND.loose_x], found[FOUND.loose_y] = MERGED * size, math.nan, math.nan
     whole = not loses_a_layer(regions, MERGED * size, size)
-    x = lay_lines(regions, boxes, np.int64(REGION.x0), MERGED * size)
-    y = lay_lines(regions, boxes, np.int64(REGION.y0), MERGED * size)
+    x = lay_lines(regions, boxes, int(REGION.x0), MERGED * size)
+    y = lay_lines(regions, boxes, int(REGION.y0), MERGED * size)
     found[FOUND.cells], cells = (x.size - 1) * (y.size - 1), none
     solution = Solution(none, np.zeros((0, 0), np.int64), x, none, math.inf)
     if (

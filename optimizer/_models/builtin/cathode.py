@@ -13,8 +13,8 @@ from optimizer._models.builtin.cathode_pictures import draw
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
-_RESOLUTION = np.array([64.0, 96.0, 288.0])  # as kernels.cathode.rows.CONSTANT
-_COST = 1.5e-5  # s a design
+_RESOLUTION = np.array([64.0, 80.0, 288.0])  # as kernels.cathode.rows.CONSTANT
+_COST = 2e-5  # s a design
 
 
 def _illustrative(name: str, meaning: str, unit: str, default: float, limits: Limits = POSITIVE) -> Parameter:

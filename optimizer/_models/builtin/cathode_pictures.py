@@ -124,6 +124,6 @@ def _field(test: History, row: int, title: str, label: str) -> Field:
 
 
 def _cross_section(radius: float, bore_radius: float) -> Drawing:
-    circle = np.exp(2j * np.pi * np.arange(720) / 720)
+    circle = np.exp(2j * np.pi * np.arange(720) / 720).astype(np.complex128)
     bore = [Shape("sample", bore_radius * circle, "hole")] if bore_radius > 0 else []
     return Drawing("Cross-section", [Shape("sample", radius * circle), *bore])
