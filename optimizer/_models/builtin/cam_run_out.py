@@ -7,13 +7,14 @@ import numpy as np
 
 from kernels.cams import run_out
 from kernels.jit import Floats, row_names
-from optimizer._input.limits import NOT_NEGATIVE, POSITIVE, Limits
+from optimizer._input.limits import NOT_NEGATIVE, Limits
 from optimizer._input.table import Column, TableSpec
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.pictures import Chart, Curve, Picture
 from optimizer._models.quantities import Output, Parameter, Value
 
 _COST, _COST_PER_READING = 1e-8, 2e-9
+_SIZE = Limits(1e-9, 1e9)  # within these, no output overflows
 _CURVE_POINTS = 200
 _MOST_READINGS_DRAWN = 2000
 
@@ -53,13 +54,13 @@ CAM_RUN_OUT = Model(
     name="cam_run_out",
     summary="A cam drive coasts to a stop; how it slows down measures its losses.",
     parameters=(
-        Parameter("loss_constant", "Senyk's E, as the cam model gives it", "", 0.4, NOT_NEGATIVE),
-        Parameter("constant_loss", "work lost in each turn at any speed", "J", 1.7, POSITIVE, illustrative=True),
-        Parameter("start_speed", "speed at which the drive is cut", "rev/min", 120.0, POSITIVE),
-        Parameter("rotor_inertia", "moment of inertia of all that turns", "kg·m²", 2.0, POSITIVE, illustrative=True),
-        Parameter("inertia", "moment of inertia of the rocker and all that it drives", "kg·m²", 1.471, POSITIVE),
+        Parameter("loss_constant", "Senyk's E, as the cam model gives it", "", 0.4, Limits(0, 1e9)),
+        Parameter("constant_loss", "work lost in each turn at any speed", "J", 1.7, _SIZE, illustrative=True),
+        Parameter("start_speed", "speed at which the drive is cut", "rev/min", 120.0, _SIZE),
+        Parameter("rotor_inertia", "moment of inertia of all that turns", "kg·m²", 2.0, _SIZE, illustrative=True),
+        Parameter("inertia", "moment of inertia of the rocker and all that it drives", "kg·m²", 1.471, _SIZE),
         Parameter("swing", "the rocker's stroke", "°", 10.0, Limits(above=0, below=180)),
-        Parameter("stroke_angle", "cam angle of each of the two strokes", "°", 90.0, Limits(above=0, at_most=180)),
+        Parameter("stroke_angle", "cam angle of each of the two strokes", "°", 90.0, Limits(1e-9, 180)),
     ),
     outputs=(
         Output("revolutions", "turns to a stop"),
