@@ -32,13 +32,19 @@ def _turn_each(designs: Floats, cosines: Floats, sines: Floats, poses: Floats) -
 
 
 def _positions(quick: bool) -> Row:
-    designs, turns = np.zeros((100 if quick else 20_000, IN.crank_share)), 2 if quick else 50
+    designs, turns = np.zeros((100 if quick else 5000, IN.crank_share)), 2 if quick else 50
     designs[:, : IN.point_along], designs[:, IN.branch] = (100, 30, 90, 70), 1
     designs[:-1, IN.crank] = np.linspace(10, 30, len(designs) - 1)
     cosines, sines, poses = COSINES[1:].copy(), SINES[1:].copy(), np.empty((4, STEPS))
     peer = peers.pylinkage_positions(100.0, 30.0, 90.0, 70.0, turns)
-    ours = timed(lambda: _turn_each(designs, cosines, sines, poses), 15, per=len(designs) * STEPS)
-    theirs = timed(peer, 15, per=turns * STEPS)
+    pairs = [  # in turns, so that a change in the machine's speed meets both alike
+        (
+            timed(lambda: _turn_each(designs, cosines, sines, poses), 1, per=len(designs) * STEPS).median,
+            timed(peer, 1, per=turns * STEPS).median,
+        )
+        for _ in range(41)
+    ]
+    ours, theirs = map(Timing, zip(*pairs, strict=True))
     np.testing.assert_allclose(peer()[:STEPS, 3].T, poses[:2] + poses[2:], atol=1e-6)
     ratio = theirs.median / ours.median
     return Row("four-bar, per position", str(ours), f"pylinkage {theirs}", ratio, 100, spread=ours.spread)
