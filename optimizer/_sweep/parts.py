@@ -24,6 +24,7 @@ _FIRST_BLOCK_SECONDS, _BLOCK_GROWTH = 2e-5, 64
 _BLOCK_CELLS = 2**18  # stays in the processor's cache
 _GROUP_CELLS = 2**21  # what a thread holds at once
 _MOST_ROWS_IN_GROUP = 2**17
+_KEPT_BYTES = 24 * 2**20
 
 
 def point_cost(problem: Problem) -> float:
@@ -63,6 +64,8 @@ def evaluate_points(
 
 def groups(problem: Problem, points: Points, part: range, stop: threading.Event | None = None) -> Iterator[Designs]:
     """Yield a part's designs, in groups small enough to hold."""
+    # Once it has freed one block this large, glibc keeps smaller ones for reuse, and does not fault them in anew.
+    np.empty(_KEPT_BYTES, np.uint8)
     height = problem.schema.height
     group_size, block = min(_MOST_ROWS_IN_GROUP, _GROUP_CELLS // height), max(256, _BLOCK_CELLS // height)
     for first in range(part.start, part.stop, group_size):
