@@ -46,7 +46,7 @@ def test_an_edit_to_a_helpers_helper_takes_effect(tmp_path, first):
         models.append(load(tmp_path, USES_HELPER.format(first=first)))
     assert [evaluated(part, x=[5])["y"] for part in models] == [[210], [315]]
     assert {"part.py", "tools.py", "deep/factors.py"} <= set(models[0].sources)
-    assert not {"part", "tools", "deep", "deep.factors"} & set(sys.modules)
+    assert not [module for module in list(sys.modules.values()) if str(tmp_path) in str(vars(module).get("__file__"))]
     assert not list(tmp_path.rglob("__pycache__"))
 
 
