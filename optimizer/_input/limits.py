@@ -21,5 +21,6 @@ class Limits(NamedTuple):
         return " and ".join(f"{words} {bound:g}" for words, bound in bounds.items() if math.isfinite(bound))
 
 
+ANY = Limits()
 POSITIVE = Limits(above=0)
 NOT_NEGATIVE = Limits(at_least=0)

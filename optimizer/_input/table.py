@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from optimizer._base.errors import InputError
-from optimizer._input.limits import Limits
+from optimizer._input.limits import ANY, Limits
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Column:
     name: str
     meaning: str
     unit: str = ""
-    limits: Limits = Limits()
+    limits: Limits = ANY
     text: bool = False  # cells stay strings
     optional: bool = False  # the whole column may be left out
     sparse: bool = False  # a cell may be empty: NaN, or "" in a text column

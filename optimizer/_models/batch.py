@@ -28,7 +28,7 @@ def with_data(model: Model, data: Mapping[str, Table]) -> Model:
         if table.required and table.name not in data:
             columns = ", ".join(column.name for column in table.columns if not column.optional)
             raise InputError(
-                f"{model.name} needs this table, with columns {columns}. Write {table.name} = \"{table.name}.csv\" "
+                f'{model.name} needs this table, with columns {columns}. Write {table.name} = "{table.name}.csv" '
                 f"under [data], or give --data {table.name}={table.name}.csv to eval.",
                 key=f"data.{table.name}",
             )

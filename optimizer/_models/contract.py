@@ -10,7 +10,7 @@ from optimizer._input.table import Table, TableSpec
 from optimizer._models.pictures import Picture
 from optimizer._models.quantities import Condition, Domain, Output, Parameter, Setting, Value
 
-# (parameters, constants, outputs, margins). The matrices are C-ordered, with one row per name and one column per design.
+# (parameters, constants, outputs, margins). The matrices are C-ordered, with a row per name and a column per design.
 Batch = Callable[[Floats, Floats, Floats, Floats], None]
 
 

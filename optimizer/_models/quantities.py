@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from optimizer._input.limits import Limits
+from optimizer._input.limits import ANY, Limits
 
 # What a user sees of one number: a choice's name, an int for a whole number, None for a value that does not exist.
 Value = float | int | str | None
@@ -29,7 +29,7 @@ class Parameter:
     meaning: str
     unit: str = ""
     default: float | str | LeftOut | None = None  # None: it must be given
-    limits: Limits = Limits()
+    limits: Limits = ANY
     kind: Kind = "real"
     # Of a choice: its names, whose index the kernel gets. Of a whole number: its only values, if it has few.
     choices: tuple[str, ...] | tuple[int, ...] = ()

@@ -11,7 +11,7 @@ from kernels.jit import Floats
 from kernels.search.island import COUNTER
 from optimizer._search.bursts import Budget, Finds
 from optimizer._search.engine import Engine
-from optimizer._search.evolution import minimised_target
+from optimizer._search.evolution import Evolution, minimised_target
 from optimizer._search.pipeline import Live, Pipeline
 from optimizer._search.stretches import (
     NO_SAMPLES,
@@ -24,6 +24,7 @@ from optimizer._search.stretches import (
     thresholds,
     worth_keeping,
 )
+from optimizer._study.designs import Designs
 
 MOST_POINTS = 2**62
 _SURVEY_POINTS = 20_000
@@ -32,6 +33,7 @@ _JOB_SECONDS = 0.05
 _MOST_JOB_POINTS = 100_000_000
 _MOST_JOB_LISTED = 50_000
 _CHECKPOINT_JOBS = 64
+_NEAREST_SECONDS = 1.0
 
 
 class Survey(NamedTuple):
@@ -56,6 +58,28 @@ def survey(engine: Engine) -> Survey:
     survivors = engine.sieve(np.concatenate([digits, digits], axis=1), 1, np.empty(_SURVEY_POINTS, np.int64))
     share = (survivors + 1) / (_SURVEY_POINTS + 1)
     return Survey(points, True, share) if share < 0.5 or engine.cost > 1e-6 else Survey(points, False, 1.0)
+
+
+def enumerate_or_explain(
+    engine: Engine, budget: Budget, pipeline: Pipeline, space: Survey, held: Designs, first: int
+) -> Generator[Finds, None, None]:
+    """Enumerate from point `first` on. If nothing is feasible, look for the nearest among the points ruled out."""
+    enumeration = Enumeration(engine, budget, space, first)
+    with contextlib.closing(enumeration.finds(pipeline)) as search:
+        for last in search:
+            yield last
+    if not space.pruned or first == space.points or enumeration.any_feasible or held.feasible.any():
+        return
+    spent, effort = last.evaluations, max(int(_NEAREST_SECONDS / engine.cost), 100)
+    budget.evaluations, budget.open_ended = min(budget.evaluations - spent, effort), False
+    nearest: Enumeration | Evolution
+    if space.points <= budget.evaluations:
+        nearest = Enumeration(engine, budget, Survey(space.points, False, 1.0), 0)
+    else:
+        nearest = Evolution(engine, budget, Designs.none(engine.problem.schema), 0)
+    with contextlib.closing(nearest.finds(pipeline)) as search:
+        for finds in search:
+            yield Finds(finds.table, finds.found_at + spent, finds.evaluations + spent, last.covered)
 
 
 class Enumeration:

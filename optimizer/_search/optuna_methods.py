@@ -1,15 +1,14 @@
 """Optuna's own samplers, asked one design at a time. They work on a copy of the study in memory."""
 
-import contextlib
 import math
-import warnings
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Mapping
 from typing import Any
 
 import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
+from optimizer._base.quiet_optuna import quiet_optuna
 from optimizer._models.quantities import Domain, Options
 from optimizer._search.bursts import Budget, Finds
 from optimizer._search.engine import Engine
@@ -32,7 +31,7 @@ class OptunaSearch:
         # CMA-ES knows no constraints, so an infeasible design gets a value beyond any feasible one.
         self._penalised = settings.method == "cmaes"
         sampler = _sampler(settings.method, island_seed(settings.seed, call, 0) % 2**32)
-        with _quietly():
+        with quiet_optuna():
             self._study = optuna.create_study(sampler=sampler, directions=["minimize"] * engine.setup.objectives)
         self._front = np.empty((0, engine.setup.objectives))
         self._nearest = math.inf
@@ -44,7 +43,7 @@ class OptunaSearch:
         while count < budget.evaluations and not budget.out_of_time and not (self._front[:, 0] <= target).any():
             if budget.open_ended and (idle >= _PATIENCE or count >= _MOST_TRIALS):
                 return
-            with _quietly():
+            with quiet_optuna():
                 trial = self._study.ask(self._space)
                 design = problem.evaluate(
                     np.array([[_number(problem.variables[n], trial.params[n])] for n in self._space])
@@ -102,7 +101,7 @@ def _sampler(method: str, seed: int) -> optuna.samplers.BaseSampler:
         "qmc": samplers.QMCSampler,
         "random": samplers.RandomSampler,
     }
-    with _quietly():
+    with quiet_optuna():
         return kinds[method](seed=seed, **({"scramble": True} if method == "qmc" else {}))
 
 
@@ -125,14 +124,3 @@ def _parameter(domain: Domain, number: float) -> float:
     if isinstance(domain, Options) or domain.step is None:
         return float(number)
     return round((number - domain.low) / domain.step) + 1
-
-
-@contextlib.contextmanager
-def _quietly() -> Iterator[None]:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)

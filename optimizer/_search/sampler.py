@@ -7,22 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from optuna import Study
-from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.distributions import BaseDistribution
 from optuna.samplers import BaseSampler, RandomSampler
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
 from optimizer._base.notices import notice
 from optimizer._models.batch import explained
-from optimizer._models.quantities import Options
-from optimizer._models.values import kernel_number
 from optimizer._search import effort
 from optimizer._search.bursts import Budget, Burst, Finds
 from optimizer._search.choosing import check_searchable, choose
 from optimizer._search.engine import Engine
-from optimizer._search.enumeration import Enumeration, Survey
+from optimizer._search.enumeration import enumerate_or_explain
 from optimizer._search.evolution import Evolution
 from optimizer._search.front import additions
 from optimizer._search.optuna_methods import OptunaSearch
+from optimizer._search.optuna_trials import allows, designs_of
 from optimizer._search.pareto import ParetoSearch
 from optimizer._search.pipeline import Pipeline
 from optimizer._study.designs import Designs
@@ -31,8 +30,6 @@ from optimizer._study.ranking import best, identities
 
 if TYPE_CHECKING:
     from optimizer._workers.pool import Pool
-
-_NEAREST_SECONDS = 1.0  # for finding the nearest designs, where bounds have ruled out all
 
 
 class BurstSampler(BaseSampler):
@@ -96,37 +93,11 @@ class BurstSampler(BaseSampler):
     ) -> Generator[Finds, None, None]:
         engine, pipeline = self._engine, Pipeline(self._engine, budget, self._pool)
         if self._space:
-            return self._enumerate(self._space, pipeline, budget, held, state.get("enumerated", 0))
+            return enumerate_or_explain(engine, budget, pipeline, self._space, held, state.get("enumerated", 0))
         if self._method != "evolution":
             return OptunaSearch(engine, budget, held, call).finds(pipeline)
         search = ParetoSearch if len(self._problem.schema.objectives) > 1 else Evolution
         return search(engine, budget, held, call).finds(pipeline)
-
-    def _enumerate(
-        self, space: Survey, pipeline: Pipeline, budget: Budget, held: Designs, first: int
-    ) -> Generator[Finds, None, None]:
-        enumeration = Enumeration(self._engine, budget, space, first)
-        last = None
-        with contextlib.closing(enumeration.finds(pipeline)) as search:
-            for last in search:
-                yield last
-        if last and space.pruned and first < space.points and not (enumeration.any_feasible or held.feasible.any()):
-            yield from self._nearest(space, pipeline, budget, last)
-
-    def _nearest(self, space: Survey, pipeline: Pipeline, budget: Budget, last: Finds) -> Generator[Finds, None, None]:
-        """Look among the points that bounds ruled out, so that a study with no answer can say what blocks it."""
-        effort = max(int(_NEAREST_SECONDS / self._engine.cost), 100)
-        budget.evaluations, budget.open_ended = min(budget.evaluations - last.evaluations, effort), False
-        search: Enumeration | Evolution
-        if space.points <= budget.evaluations:
-            search = Enumeration(self._engine, budget, Survey(space.points, False, 1.0), 0)
-        else:
-            search = Evolution(self._engine, budget, Designs.none(self._problem.schema), 0)
-        with contextlib.closing(search.finds(pipeline)) as nearest:
-            for finds in nearest:
-                yield Finds(
-                    finds.table, finds.found_at + last.evaluations, finds.evaluations + last.evaluations, last.covered
-                )
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         return {}
@@ -143,43 +114,14 @@ class BurstSampler(BaseSampler):
                 self._proposals = self._proposals or self._search_on(study)
                 self._proposed[trial.number] = self._proposals.pop() if self._proposals else {}
             value = self._proposed[trial.number].get(param_name)
-        if _allows(param_distribution, value):
+        if allows(param_distribution, value):
             return value
         return self._fallback.sample_independent(study, trial, param_name, param_distribution)
 
     def _search_on(self, study: Study) -> list[dict[str, Any]]:
         """Search on from the study's trials, and return the new designs with the best last."""
-        problem = self._problem
-        parameters = {parameter.name: parameter for parameter in problem.schema.parameters}
-        trials = study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
-        usable = [trial.params for trial in trials if _lies_within(trial, problem)]
-        values = [
-            [kernel_number(parameters[name], params[name]) for params in usable] for name in problem.variables if usable
-        ]
-        held = problem.evaluate(np.array(values).reshape(len(problem.variables), len(usable)))
-        bursts = self.bursts(held, {"calls": len(study.trials)}, threading.Event())
+        bursts = self.bursts(designs_of(study, self._problem), {"calls": len(study.trials)}, threading.Event())
         return best(Designs.joined([burst.designs for burst in bursts]), top=0).records()[::-1]
-
-
-def _lies_within(trial: FrozenTrial, problem: Problem) -> bool:
-    """Say whether a trial has each variable of the search, at a value that the study allows."""
-    parameters = {parameter.name: parameter for parameter in problem.schema.parameters}
-    for name, domain in problem.variables.items():
-        value = trial.params.get(name)
-        if value is None or name not in parameters:
-            return False
-        if isinstance(domain, Options):
-            if value not in [parameters[name].shown(number) for number in domain.values]:
-                return False
-        elif not domain.low <= value <= domain.high:
-            return False
-    return True
-
-
-def _allows(distribution: Any, value: Any) -> bool:
-    if isinstance(distribution, CategoricalDistribution):
-        return value in distribution.choices
-    return isinstance(value, int | float) and distribution.low <= value <= distribution.high
 
 
 def _or_else(search: Generator[Finds, None, None], nothing: Finds) -> Generator[Finds, None, None]:

@@ -4,7 +4,6 @@ import contextlib
 import math
 import sqlite3
 import tempfile
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import optuna
 
 from optimizer._base.errors import InputError
+from optimizer._base.quiet_optuna import quiet_optuna
 from optimizer._storage.database import BUSY_SECONDS, DESIGN_KEY, LEDGER_KEY
 from optimizer._storage.trials import Trials, aims
 from optimizer._study.designs import Schema
@@ -82,7 +82,7 @@ class PublicWriter:
         self._path = path
 
     def create_study(self, name: str, schema: Schema, fixed: dict[str, Any], ledger: dict[str, Any]) -> None:
-        with _opened(self._path) as storage, _quiet():
+        with _opened(self._path) as storage, quiet_optuna():
             directions: list[Any] = [aim.direction for aim in aims(schema)]
             study = optuna.create_study(storage=storage, study_name=name, directions=directions)
             study.set_metric_names([aim.text for aim in aims(schema)])
@@ -99,17 +99,6 @@ class PublicWriter:
 
     def close(self) -> None:
         pass
-
-
-@contextlib.contextmanager
-def _quiet() -> Iterator[None]:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    try:
-        with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)
 
 
 def frozen(trials: Trials, index: int) -> optuna.trial.FrozenTrial:
