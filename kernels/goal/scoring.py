@@ -20,7 +20,7 @@ BLOCK = 256  # designs whose table stays in the processor's cache
 def score(setup: Setup, points: Floats, holding: int, table: Floats) -> None:
     """Fill the table, a column for each row of `points`."""
     count = table.shape[1]
-    for row in range(setup.first_output):
+    for row in setup.fixed_rows:
         value = setup.fixed[row]
         for j in range(count):
             table[row, j] = value
@@ -74,7 +74,7 @@ def place_variables(variables: Floats, options: Floats, points: Floats, holding:
         low, high, values = variables[i, VARIABLE.low], variables[i, VARIABLE.high], variables[i, VARIABLE.count]
         origin, stride = variables[i, VARIABLE.origin], variables[i, VARIABLE.stride]
         divisor = variables[i, VARIABLE.divisor]
-        for j in range(count):
+        for j in range(len(points)):
             table[row, j] = points[j, i]
         if holding == POINTS.value:
             continue
@@ -100,6 +100,9 @@ def place_variables(variables: Floats, options: Floats, points: Floats, holding:
         if scale == SCALE.listed:
             for j in range(count):
                 table[row, j] = options[int(origin + table[row, j])]
+        elif divisor == 1.0:
+            for j in range(count):
+                table[row, j] = min(origin + table[row, j] * stride, high)
         else:
             for j in range(count):
                 table[row, j] = min((origin + table[row, j] * stride) / divisor, high)

@@ -14,6 +14,7 @@ SCALE = rows("linear log stepped stepped_log listed")
 # decimals; of a listed one, `options[origin + k]`.
 VARIABLE = rows("row scale low high count origin stride divisor")
 # What the points handed to `score` hold. `refined` is `unit`, with the model's own polish afterwards.
+# With `index` there are none: the variables' rows of the table already hold the index of each value.
 POINTS = rows("unit refined index value")
 
 
@@ -26,6 +27,7 @@ class Setup(NamedTuple):
 
     constants: Floats
     fixed: Floats  # each parameter's value, or NaN
+    fixed_rows: Integers  # of the parameters that are no variables
     variables: Floats
     options: Floats
     steps: Integers

@@ -11,7 +11,7 @@ import numpy as np
 from kernels.goal.setup import SCALE, VARIABLE
 from kernels.jit import Floats, Integers
 from kernels.linking import allocating_part, part, vectorised_part
-from kernels.search.island import COUNTER, RECORD, Island, assess_quietly, beats, halted
+from kernels.search.island import COUNTER, RECORD, Island, assess_quietly, beats, halted, whole
 from kernels.search.quadratic import solve_quadratic
 
 _DIFFERENCE = 2e-8  # all lengths are in the unit cube
@@ -58,7 +58,7 @@ def descend(island: Island, point: Floats, last: int) -> tuple[float, float, boo
     assess_quietly(island, trial, record)
     best_value, best_violation = record[0, RECORD.value], record[0, RECORD.violation]
     violation, first_value = best_violation, abs(best_value)
-    if n == 0 or not _read(record, np.int64(0), island.weights, island.caps, here):
+    if n == 0 or not _read(record, whole(0), island.weights, island.caps, here):
         return best_value, best_violation, False
 
     fresh, stalls = True, 0
@@ -118,7 +118,7 @@ def descend(island: Island, point: Floats, last: int) -> tuple[float, float, boo
                 unit = current[free[k]] + length * step[k]
                 trial[0, free[k]] = 0.0 if unit < 1e-13 else (1.0 if unit > 1.0 - 1e-13 else unit)
             assess_quietly(island, trial, record)
-            exists = _read(record, np.int64(0), island.weights, island.caps, there)
+            exists = _read(record, whole(0), island.weights, island.caps, there)
             reached = _merit(there, penalties, lengths, equalities) if exists else math.inf
             repairs = longest < 1e-7 and record[0, RECORD.violation] < violation
             accepted = reached <= allowed - 1e-2 * length * promised or (exists and repairs)

@@ -25,37 +25,59 @@ def scan(
     digits, counts = np.zeros(size, np.int64), np.empty(size, np.int64)
     for i in range(size):
         counts[i] = int(setup.variables[i, VARIABLE.count])
+    cutoff = front[0, 0] if front.shape[1] == 1 and len(front) else math.inf
     at, filled, recent = 0, 0, 0
+    block, samples = np.empty(BLOCK, np.int64), np.empty(BLOCK, np.bool_)
     while first < end and filled + BLOCK <= len(kept):
         count = min(BLOCK, end - first)
-        points, table = np.empty((count, size)), np.empty((setup.height, count))
+        table = np.empty((setup.height, count))
         for j in range(count):
-            number = numbers[first + j] if len(numbers) else first + j
-            _advance(digits, counts, number - at)
-            at = number
-            for i in range(size):
-                points[j, i] = digits[i]
-        call(setup.score, (setup, points, np.int64(POINTS.index), table))
+            block[j] = numbers[first + j] if len(numbers) else first + j
+        at = _write_digits(setup.variables, block[:count], at, digits, counts, table)
+        call(setup.score, (setup, kept[:0], np.int64(POINTS.index), table))
 
+        # Most blocks hold nothing of interest, which one vectorised pass can tell.
+        violations, leading, notable = table[setup.violation_row], table[sources[min(setup.objectives, 1)]], 0
         for j in range(count):
-            number = numbers[first + j] if len(numbers) else first + j
-            sample = ((number + 1) * 0x5851F42D4C957F2D >> 16) & sampled == 0
-            violation = table[setup.violation_row, j]
-            wanted = violation == 0.0 or violation < nearest
-            if violation == 0.0:
+            samples[j] = ((block[j] + 1) * 0x5851F42D4C957F2D >> 16) & sampled == 0
+            feasible = violations[j] == 0.0
+            notable += samples[j] | (feasible & (leading[j] <= cutoff)) | (~feasible & (violations[j] < nearest))
+        for j in range(count if notable else 0):
+            wanted = violations[j] == 0.0 or violations[j] < nearest
+            if violations[j] == 0.0:
                 # Neighbours tend to lose to the same design, so the last winner goes first.
                 for _ in range(len(front)):
                     if _dominates(front, recent, table, sources, j):
                         wanted = False
                         break
                     recent = recent + 1 if recent + 1 < len(front) else 0
-            if wanted or sample:
-                kept[filled, 0], kept[filled, 1] = first + j, sample
+            if wanted or samples[j]:
+                kept[filled, 0], kept[filled, 1] = first + j, samples[j]
                 for i in range(len(sources)):
                     kept[filled, 2 + i] = table[sources[i], j]
                 filled += 1
         first += count
     return first, filled
+
+
+@part
+def _write_digits(
+    variables: Floats, numbers: Integers, at: int, digits: Integers, counts: Integers, table: Floats
+) -> int:
+    """Write each point's digits into the variables' rows. `digits` are those of point `at`; return where they end."""
+    j, last = 0, len(digits) - 1
+    unbroken = numbers[-1] - numbers[0] == len(numbers) - 1
+    while j < len(numbers) and last >= 0:
+        _advance(digits, counts, numbers[j] - at)
+        at = numbers[j]
+        # Consecutive points differ in their last digit alone, until that wraps.
+        run = min(counts[last] - digits[last], len(numbers) - j) if unbroken else 1
+        for i in range(len(digits)):
+            row, digit, rise = table[int(variables[i, VARIABLE.row]), j:], digits[i], int(i == last)
+            for k in range(run):
+                row[k] = digit + rise * k
+        j += run
+    return at
 
 
 @part

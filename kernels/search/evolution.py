@@ -14,7 +14,7 @@ from kernels.goal.setup import POINTS
 from kernels.jit import Floats, Integers, compiled
 from kernels.linking import allocating_part, part, vectorised_part
 from kernels.search.chance import Stream, draw, pick, share, uniform
-from kernels.search.island import COUNTER, REASONS, RECORD, Island, assess_quietly, beats, halted, log_best
+from kernels.search.island import COUNTER, REASONS, RECORD, Island, assess_quietly, beats, halted, log_best, whole
 from kernels.search.polish import OUTCOME
 
 _SMALLEST_POPULATION = 8
@@ -43,14 +43,14 @@ def evolve(island: Island, starts: Floats, radius: float, local_share: float, ru
     tries = 0
     while not halted(counters) and (tries < len(starts) or counters[COUNTER.used] < local_share * limit):
         if tries < len(starts):
-            _copy_row(starts, tries, point, np.int64(0))
+            _copy_row(starts, tries, point, whole(0))
         else:
             _scatter(island.stream, low, high, candidates)
             assess_quietly(island, candidates, records)
-            _copy_row(candidates, _leader(records, np.int64(0), len(records), 0.0), point, np.int64(0))
+            _copy_row(candidates, _leader(records, whole(0), len(records), 0.0), point, whole(0))
         last = limit * 3 // 5 if tries == 0 else max(int(1.5 * local_share * limit), limit // 4)
         call(island.polish, (island, point[0], outcome, last, np.bool_(True)))
-        _conclude(island, point, np.int64(tries < _MOST_LOCAL_LOGGED), np.int64(REASONS.local))
+        _conclude(island, point, whole(tries < _MOST_LOCAL_LOGGED), whole(REASONS.local))
         tries += 1
 
     lenient = island.setup.equalities > 0 or uniform(island.stream) < 0.5
@@ -58,7 +58,7 @@ def evolve(island: Island, starts: Floats, radius: float, local_share: float, ru
         length = min(run_length, limit - counters[COUNTER.used])
         _run(island, low, high, length, lenient, point)
         # A run on the last scraps of the budget says little about where evolution leads.
-        _conclude(island, point, np.int64(1), np.int64(REASONS.evolved if 2 * length > run_length else REASONS.local))
+        _conclude(island, point, whole(1), whole(REASONS.evolved if 2 * length > run_length else REASONS.local))
         lenient = island.setup.equalities > 0 or not lenient
     log_best(island.best, island.log, counters)
 
@@ -68,7 +68,7 @@ def _conclude(island: Island, point: Floats, logged: int, reason: int) -> None:
     """Log the end of a run, after the model's own polish if it has one."""
     if logged or island.setup.refine:
         holding = POINTS.refined if island.setup.refine else POINTS.unit
-        call(island.assess, (island, point, np.empty((1, 2)), logged, reason, np.int64(holding)))
+        call(island.assess, (island, point, np.empty((1, 2)), logged, reason, whole(holding)))
 
 
 @allocating_part
@@ -85,9 +85,9 @@ def _run(island: Island, low: Floats, high: Floats, length: int, lenient: bool, 
     for i in range(len(noise)):
         noise[i] = uniform(stream)
     _scatter(stream, low, high, members)
-    _assess_sampling(island, members[:count], ranks, np.int64(12))
+    _assess_sampling(island, members[:count], ranks, whole(12))
 
-    first_allowance = ranks[_leader(ranks, np.int64(0), np.int64(4), 0.0), RECORD.violation] if lenient else 0.0
+    first_allowance = ranks[_leader(ranks, whole(0), whole(4), 0.0), RECORD.violation] if lenient else 0.0
     # A few remembered pairs of step size and crossover rate, each replaced in turn by what last succeeded.
     memory = np.empty((4, 2))
     for i in range(len(memory)):
@@ -104,12 +104,12 @@ def _run(island: Island, low: Floats, high: Floats, length: int, lenient: bool, 
         ending |= width < 1e-11
         tight = width < 1e-3 and not tight_polished
         if ending or tight or generation == next_polish:
-            _copy_row(members, _leader(ranks, np.int64(0), count, allowance), candidate, np.int64(0))
+            _copy_row(members, _leader(ranks, whole(0), count, allowance), candidate, whole(0))
             last = min(counters[COUNTER.used] + reserve, first + length - 1)
             call(island.polish, (island, candidate[0], outcome, last, np.bool_(ending or tight)))
             if not beats(best_violation, best_value, outcome[OUTCOME.violation], outcome[OUTCOME.value]):
                 best_value, best_violation = outcome[OUTCOME.value], outcome[OUTCOME.violation]
-                _copy_row(candidate, np.int64(0), result, np.int64(0))
+                _copy_row(candidate, whole(0), result, whole(0))
             # The population has settled, and the polish has found where it was heading.
             if ending or (tight and outcome[OUTCOME.converged]):
                 return
@@ -122,7 +122,7 @@ def _run(island: Island, low: Floats, high: Floats, length: int, lenient: bool, 
         _breed(stream, members, count, leaders[:groups], memory, noise, children, rates)
         samples = 4 if generation == next_sample else 0
         next_sample += next_sample // 2 if samples else 0
-        _assess_sampling(island, children[:count], records[:count], np.int64(samples))
+        _assess_sampling(island, children[:count], records[:count], whole(samples))
         _select(stream, members, ranks, count, children, records, rates, allowance, memory[generation % len(memory)])
         while count > max(start_count - (start_count - _SMALLEST_POPULATION) * progress + 1, _SMALLEST_POPULATION):
             count -= 1
@@ -134,7 +134,7 @@ def _run(island: Island, low: Floats, high: Floats, length: int, lenient: bool, 
 def _assess_sampling(island: Island, points: Floats, records: Floats, samples: int) -> None:
     samples = min(samples, island.counters[COUNTER.samples])
     island.counters[COUNTER.samples] -= samples
-    call(island.assess, (island, points, records, samples, np.int64(REASONS.sample), np.int64(POINTS.unit)))
+    call(island.assess, (island, points, records, samples, whole(REASONS.sample), whole(POINTS.unit)))
 
 
 @vectorised_part

@@ -4,7 +4,8 @@ Every design that it tries goes through `assess`, which alone counts, logs and h
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,9 @@ FOUND_AT, REASON = -2, -1
 REASONS = rows("improvement evolved local sample")
 # `halt` may be set, and the first `logged` records read, by another thread.
 COUNTER = rows("halt used limit logged next_milestone unlogged samples")
+
+# Numba compiles a function anew for each literal that it is given, unless that is cast.
+whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 class Island(NamedTuple):
@@ -77,7 +81,7 @@ def assess(island: Island, points: Floats, records: Floats, logged: int, reason:
         used = counters[COUNTER.used]
         counters[COUNTER.used] += count
         if leader >= 0:
-            _write(best, table, sources, block, results, leader, used, np.int64(REASONS.improvement))
+            _write(best, table, sources, block, results, leader, used, whole(REASONS.improvement))
             counters[COUNTER.unlogged] = 1
             if violation == 0.0 and value <= island.target:
                 counters[COUNTER.halt] = 1
@@ -100,7 +104,7 @@ def assess(island: Island, points: Floats, records: Floats, logged: int, reason:
 
 @part
 def assess_quietly(island: Island, points: Floats, records: Floats) -> None:
-    call(island.assess, (island, points, records, np.int64(0), np.int64(0), np.int64(POINTS.unit)))
+    call(island.assess, (island, points, records, whole(0), whole(0), whole(POINTS.unit)))
 
 
 @part

@@ -21,7 +21,7 @@ from kernels.search.archive import (
     rescale,
 )
 from kernels.search.chance import Stream, draw, pick, share, uniform
-from kernels.search.island import COUNTER, FOUND_AT, REASON, RECORD, Island, assess_quietly, halted
+from kernels.search.island import COUNTER, FOUND_AT, REASON, RECORD, Island, assess_quietly, halted, whole
 
 _BROOD = 64
 _NEIGHBOUR_TRIES = 4
@@ -166,7 +166,7 @@ def _polish_one(island: Island, archive: Archive, children: Floats, records: Flo
     if members[member, REASON] != POLISHED and not repair:
         members[member, REASON] = POLISHED
         point = members[member, members.shape[1] - 2 - children.shape[1] : -2]
-        _descend_from(island, archive, point, members[member], np.int64(-1))
+        _descend_from(island, archive, point, members[member], whole(-1))
         return
     child = pick(draw(stream), len(children))
     if records[child, RECORD.goal_violation] > 0.0:

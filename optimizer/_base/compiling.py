@@ -66,6 +66,11 @@ def entry(kernel: Callable[..., Any], signature: tuple[Any, ...]) -> Entry:
     return Entry(dispatcher, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 
+def is_cached(kernel: Any, signature: tuple[Any, ...]) -> bool:
+    cache = cached(kernel)._cache
+    return signature in kernel.overloads or os.path.exists(cache.path(signature, kernel.targetctx.codegen()))
+
+
 @contextlib.contextmanager
 def _without_collection() -> Iterator[None]:
     """Numba makes many small objects, and looking among them for cycles takes a tenth of its time."""
@@ -83,7 +88,7 @@ class _DiskCache(caching.NullCache):
         self._name = f"{function.__module__}.{function.__qualname__}"
         self._fingerprint = fingerprint or _source_digest(Path(function.__code__.co_filename))
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def path(self, signature: Any, codegen: Any) -> Path:
         versions = (sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
         key = repr((self._name, self._fingerprint, str(signature), codegen.magic_tuple(), versions))
         return cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.kernel"
@@ -91,7 +96,7 @@ class _DiskCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         # A missing, cut-off or damaged entry is compiled again.
         with contextlib.suppress(Exception):
-            stored = self._path(signature, context.codegen()).read_bytes()
+            stored = self.path(signature, context.codegen()).read_bytes()
             checksum, payload = stored[:32], stored[32:]
             if hashlib.sha256(payload).digest() == checksum:
                 rtsys.initialize(context)
@@ -103,7 +108,7 @@ class _DiskCache(caching.NullCache):
         if result.library.has_dynamic_globals or result.lifted:  # it holds addresses of this process
             return
         payload = serialize.dumps(result._reduce())
-        path = self._path(signature, result.codegen)
+        path = self.path(signature, result.codegen)
         try:
             _write_whole(path, hashlib.sha256(payload).digest() + payload)
         except OSError as error:

@@ -8,6 +8,10 @@ def notice(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 @functools.cache
 def notice_once(message: str) -> None:
     notice(message)

@@ -3,7 +3,6 @@
 from optimizer._base.errors import InputError
 from optimizer._search.engine import Engine
 from optimizer._search.enumeration import MOST_POINTS, Survey, survey
-from optimizer._search.stretches import counts
 from optimizer._study.problem import Problem
 
 # What `auto` will enumerate, by the model's declared cost.
@@ -42,7 +41,7 @@ def choose(engine: Engine) -> tuple[str, Survey | None]:
         return "exhaustive", survey(engine)
     if settings.method != "auto":
         return settings.method, None
-    if not all(counts(engine)):
+    if not all(engine.counts):
         return "evolution", None
     space = survey(engine)
     if space.points > _MOST_SIEVED:

@@ -13,9 +13,11 @@ from kernels.goal.setup import Setup
 from kernels.jit import Floats
 from kernels.search import archive, enumeration, evolution, island, polish, sieve, spreading
 from optimizer._base.compiling import MATRIX, VECTOR, entry
+from optimizer._base.compiling_aside import compiling_aside
 from optimizer._base.threads import thread_count
 from optimizer._models.batch import BATCH_SIGNATURE
 from optimizer._study.problem import Problem
+from optimizer._study.ranking import NEAR_COPY
 from optimizer._study.spec import PASS_RATE
 
 _INT, _FLOAT = numba.int64, numba.float64
@@ -30,6 +32,8 @@ class Engine:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.size = len(problem.variables)
+        self.counts = [domain.count or 0 for domain in problem.variables.values()]  # 0 for a continuous variable
+        self.cells = np.array([count or 1 / NEAR_COPY for count in self.counts], float)  # in which designs are alike
         self.setup: Setup = problem.setup._replace(caution=_CAUTION)
         if PASS_RATE not in problem.study.goal.names:
             self.setup = self.setup._replace(sample_parts=0)  # only the designs that are kept get one
@@ -73,31 +77,34 @@ class Engine:
     @functools.cached_property
     def blank_island(self) -> island.Island:
         """Return an island with this problem's addresses, for a job to fill in."""
-        kernel, none = self.problem.plan.kernel, np.empty(0)
-        refine = entry(kernel.refine, BATCH_SIGNATURE).address if kernel.refine else 0
-        counters, stream = np.empty(0, np.int64), np.empty(0, np.uint64)
-        setup = self.setup._replace(refine=refine)
-        blank = island.Island(setup, 0, 0, none, none, 0.0, 0, 0, stream, counters, none, np.empty((0, 0)))
-        kind = numba.typeof(blank)
-        return blank._replace(
-            assess=entry(island.assess, (kind, MATRIX, MATRIX, _INT, _INT, _INT)).address,
-            polish=entry(polish.polish, (kind, VECTOR, VECTOR, _INT, numba.boolean)).address,
-        )
+        refine, setup = self.problem.plan.kernel.refine, self.setup
+        kind, blank = self._island_type, _blank_island(setup)
+        assess_types = (kind, MATRIX, MATRIX, _INT, _INT, _INT)
+        with compiling_aside([(island.assess, assess_types), (evolution.evolve, self._evolve_types)]):
+            polisher = entry(polish.polish, (kind, VECTOR, VECTOR, _INT, numba.boolean))
+            setup = setup._replace(refine=entry(refine, BATCH_SIGNATURE).address if refine else 0)
+        return blank._replace(setup=setup, assess=entry(island.assess, assess_types).address, polish=polisher.address)
+
+    @functools.cached_property
+    def _island_type(self) -> Any:
+        return numba.typeof(_blank_island(self.setup))
+
+    @property
+    def _evolve_types(self) -> tuple[Any, ...]:
+        return self._island_type, MATRIX, _FLOAT, _FLOAT, _INT
 
     @functools.cached_property
     def evolve(self) -> Callable[..., None]:
-        return _unchecked(evolution.evolve, numba.typeof(self.blank_island), MATRIX, _FLOAT, _FLOAT, _INT)
+        return _unchecked(evolution.evolve, *self._evolve_types)
 
     @functools.cached_property
     def spread(self) -> Callable[..., Any]:
         sizes = numba.types.UniTuple(_INT, 2)
-        return _unchecked(
-            spreading.spread, numba.typeof(self.blank_island), MATRIX, MATRIX, MATRIX, _FLOAT, sizes, _FLOAT
-        )
+        return _unchecked(spreading.spread, self._island_type, MATRIX, MATRIX, MATRIX, _FLOAT, sizes, _FLOAT)
 
     @functools.cached_property
     def merge(self) -> Callable[..., Any]:
-        return entry(archive.merge, (MATRIX, MATRIX, _INT, _FLOAT)).run
+        return _unchecked(archive.merge, MATRIX, MATRIX, _INT, _FLOAT)
 
     @functools.cached_property
     def scan(self) -> Callable[..., tuple[int, int]]:
@@ -115,6 +122,11 @@ class Engine:
 @functools.lru_cache(maxsize=1)
 def engine_of(problem: Problem) -> Engine:
     return Engine(problem)
+
+
+def _blank_island(setup: Setup) -> island.Island:
+    none, counters, stream = np.empty(0), np.empty(0, np.int64), np.empty(0, np.uint64)
+    return island.Island(setup, 0, 0, none, none, 0.0, 0, 0, stream, counters, none, np.empty((0, 0)))
 
 
 def _unchecked(kernel: Any, *signature: Any) -> Callable[..., Any]:

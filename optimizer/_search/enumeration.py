@@ -20,7 +20,6 @@ from optimizer._search.stretches import (
     VIOLATION,
     Scanned,
     StretchJob,
-    counts,
     thresholds,
     worth_keeping,
 )
@@ -29,10 +28,11 @@ from optimizer._study.designs import Designs
 MOST_POINTS = 2**62
 _SURVEY_POINTS = 20_000
 _SAMPLES = 200
-_JOB_SECONDS = 0.05
+_JOB_SECONDS = (0.005, 0.1)
+_LEAST_JOBS = 32
 _MOST_JOB_POINTS = 100_000_000
 _MOST_JOB_LISTED = 50_000
-_CHECKPOINT_JOBS = 64
+_CHECKPOINT_JOBS = 48
 _NEAREST_SECONDS = 1.0
 
 
@@ -44,7 +44,7 @@ class Survey(NamedTuple):
 
 def survey(engine: Engine) -> Survey:
     """Count a finite space, and see on a sample whether bounds rule enough of it out to be worth the trouble."""
-    sizes, problem = counts(engine), engine.problem
+    sizes, problem = engine.counts, engine.problem
     points, varied = math.prod(sizes), set(problem.variables)
     fixed = {name for name in problem.study.settings if name not in problem.schema.ranges}
     on_parameters = any(set(need.names) <= varied | fixed for need in problem.study.goal.requirements)
@@ -115,8 +115,10 @@ class Enumeration:
         space, first = self._space, self._planned
         if first >= space.points:
             return None
-        # Jobs start small, because a model may be far slower than it says.
-        evaluations = min(64 << min(2 * number, 40), max(int(_JOB_SECONDS / self._engine.cost), 16))
+        # Jobs start small, because a model may be far slower than it says, and stay many, to keep all threads busy.
+        least, most = (seconds / self._engine.cost for seconds in _JOB_SECONDS)
+        full = max(min(max(space.points * space.share / _LEAST_JOBS, least), most), 16)
+        evaluations = int(min(64 << min(2 * number, 40), full))
         evaluations = evaluations if self._objectives else min(evaluations, _MOST_JOB_LISTED)
         self._planned = min(first + min(int(evaluations / space.share), _MOST_JOB_POINTS), space.points)
         limit = self._budget.evaluations - self._evaluations

@@ -98,7 +98,7 @@ def planned_starts(engine: Engine) -> Floats:
 def unit_points(engine: Engine, designs: Designs) -> Floats:
     """Return where the search finds these designs, a row each; or none, if the model searches other variables."""
     names = engine.problem.variables
-    if not all(name in designs.schema.row for name in names):
+    if not len(designs) or not all(name in designs.schema.row for name in names):
         return np.empty((0, engine.size))
     return _to_unit(engine, np.array([designs[name] for name in names]))
 

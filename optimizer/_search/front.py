@@ -18,13 +18,16 @@ def additions(stored: Floats, found: Floats, count: int) -> Integers:
     """
     both = np.concatenate([stored, found], axis=1)
     front = front_columns(both)
-    front = front[np.r_[True, (np.diff(both[:, front]) != 0).any(axis=0)] | (front < stored.shape[1])]
+    front = front[(np.diff(both[:, front], prepend=np.nan) != 0).any(axis=0) | (front < stored.shape[1])]
+    if len(front) <= count:
+        return front[front >= stored.shape[1]] - stored.shape[1]
     least, extent = both[:, front].min(axis=1, keepdims=True), np.ptp(both[:, front], axis=1, keepdims=True)
     extent[extent == 0] = 1.0
     scaled = np.ascontiguousarray((both[:, front] - least) / extent)
 
     chosen = (front < stored.shape[1]).astype(float)
-    beaten = np.setdiff1d(np.arange(stored.shape[1]), front)
+    beaten = np.ones(stored.shape[1], bool)
+    beaten[front[chosen > 0]] = False
     for design in stored[:, beaten].T:
         better = np.flatnonzero((both[:, front] <= design[:, None]).all(axis=0))
         if not chosen[better].any():

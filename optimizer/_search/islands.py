@@ -14,6 +14,7 @@ from optimizer._search.pipeline import Live
 _LOG_ROWS = 384
 _MILESTONE_SECONDS = 0.5
 _POLISH_SHARE = 0.3
+_LEAST_HOLES = 4
 _EVALUATIONS_PER_HOLE = 60  # and variable; filling one takes about a tenth of that
 
 
@@ -65,20 +66,21 @@ class SpreadJob(NamedTuple):
         count, no_log = engine.setup.objectives, np.empty((0, engine.record_width))
         weights, caps = np.ones(count), np.full(count, math.inf)
         island = _island(engine, live, self.seed, self.evaluations, weights, caps, -math.inf, no_log)
-        share = _POLISH_SHARE if any(domain.count is None for domain in engine.problem.variables.values()) else 0.0
+        share = _POLISH_SHARE if not all(engine.counts) else 0.0
         holes = self._holes(engine) if share and count == 2 else self.starts[:0]
         members, gauges = engine.spread(island, self.members, self.starts, holes, self.radius, self.sizes, share)
         return Spread(members, gauges[GAUGE.radius], gauges[GAUGE.gain], int(live.counters[COUNTER.used]))
 
     def _holes(self, engine: Engine) -> Floats:
         """Return points between neighbours that lie far apart on a front of two objectives; more, the wider the gap."""
-        if len(self.members) < 2:
+        count = self.evaluations // (_EVALUATIONS_PER_HOLE * (engine.size + 2))
+        if len(self.members) < 2 or count < _LEAST_HOLES:
             return self.starts[:0]
         objectives = self.members[:, engine.objective_columns]
         order = objectives[:, 0].argsort()
         gaps = np.hypot(*(np.diff(objectives[order], axis=0) / np.ptp(objectives, axis=0)).T)
         weights = np.cumsum(np.maximum(gaps - 4 * self.radius, 0))
-        count = self.evaluations // (_EVALUATIONS_PER_HOLE * (engine.size + 2)) if weights[-1] else 0
+        count = count if weights[-1] else 0
         chance = np.random.default_rng(self.seed)
         gap, points = (
             np.searchsorted(weights, chance.random(count) * weights[-1]),

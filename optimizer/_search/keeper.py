@@ -9,11 +9,11 @@ from kernels.search.island import COUNTER, FOUND_AT, REASON, REASONS, RECORD
 from optimizer._search.bursts import Finds
 from optimizer._search.engine import Engine
 from optimizer._search.pipeline import Task
-from optimizer._study.ranking import NEAR_COPY
 
 _NOISE = 1e-12  # a relative improvement that is only rounding
 _GAIN = 1e-7  # one that shows the search is still getting somewhere
 _RUNNERS_UP = 100
+_RANK_COLUMNS = np.array([RECORD.value, RECORD.goal_violation, FOUND_AT, REASON])
 
 
 class Keeper:
@@ -30,7 +30,6 @@ class Keeper:
         self._gain_level = (math.inf, math.inf)
         self._gain_floor = 0.0
         self._read = 0
-        self._cells = np.array([domain.count or 1 / NEAR_COPY for domain in engine.problem.variables.values()], float)
         self._visited: set[bytes] = set()
         self._runners_up: list[float] = []
 
@@ -52,8 +51,8 @@ class Keeper:
         records, before = log[self._read :], self.evaluations
         self._read = 0 if task.result else len(log)
         self.evaluations += used if task.result else 0
-        ranks = records[:, [RECORD.value, RECORD.goal_violation, FOUND_AT, REASON]].tolist()
-        kept = records[[row for row, rank in enumerate(ranks) if self._wanted(records, row, before, *rank)]]
+        ranks = records.take(_RANK_COLUMNS, axis=1).tolist()
+        kept = records.take([row for row, rank in enumerate(ranks) if self._wanted(records, row, before, *rank)], 0)
         return Finds(kept[:, self._engine.design_columns].T, kept[:, FOUND_AT].astype(np.int64) + before, before + used)
 
     def _wanted(
@@ -64,7 +63,7 @@ class Keeper:
             and (value < self.value - _NOISE * abs(value) or value <= self._target < self.value)
         )
         if improves:
-            self.value, self.violation, self.point = value, violation, records[row, self._engine.point_columns].copy()
+            self.value, self.violation, self.point = value, violation, records[row, self._engine.point_columns]
             self._note_gain(before + int(found_at))
         if reason == REASONS.evolved:
             self.evolved.append(value if violation == 0 else math.inf)
@@ -89,7 +88,8 @@ class Keeper:
         leaders = self._runners_up
         if len(leaders) == _RUNNERS_UP and not value < leaders[-1] - _GAIN * abs(value):
             return False
-        cell = np.minimum(point * self._cells, self._cells - 0.5).astype(np.int64).tobytes()
+        cells = self._engine.cells
+        cell = np.minimum(point * cells, cells - 0.5).astype(np.int64).tobytes()
         if cell in self._visited:
             return False
         self._visited.add(cell)

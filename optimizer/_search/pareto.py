@@ -23,7 +23,7 @@ from optimizer._search.islands import EvolutionJob, Spread, SpreadJob, island_se
 from optimizer._search.keeper import Keeper
 from optimizer._search.pipeline import Pipeline, Task
 from optimizer._study.designs import Designs
-from optimizer._study.ranking import front_columns, minimised_objectives, pareto_front
+from optimizer._study.ranking import distinct, front_columns, minimised_objectives, pareto_front
 
 FRONT_SIZE = 1000
 _INTERIM_SIZE = 60  # stored along the way, so that a killed run leaves a front
@@ -44,13 +44,13 @@ class ParetoSearch:
     def __init__(self, engine: Engine, budget: Budget, held: Designs, call: int) -> None:
         self._engine, self._budget, self._call = engine, budget, call
         self._settings, self._count = engine.problem.study.search, engine.setup.objectives
-        self._finite = all(domain.count for domain in engine.problem.variables.values())
+        self._finite = all(engine.counts)
         # A stored design cannot be taken back, and one on the way to an end may be far off the front, yet undominated.
         # Only a slow model stores those, since it may be long before its archive has any to show.
         self._keeper = Keeper(engine, feasible_too=engine.cost > _SLOW)
         self._front = _Front(np.empty((0, engine.record_width)), 0.0 if self._finite else 0.05)
         self._fronts: dict[int, _Front] = {}  # after each recent job
-        held = pareto_front(held)
+        held = pareto_front(held) if len(held) else held
         self._stored = minimised_objectives(held)
         self._starts = unit_points(engine, held)
         self._size = max(_FIRST_SIZE, len(self._starts))
@@ -135,7 +135,8 @@ class ParetoSearch:
         if task.number < self._count or not len(self._front.members):
             finds = self._keeper.take(task)
             designs = Designs(self._engine.problem.schema, finds.table)
-            self._note_stored(minimised_objectives(designs)[:, designs.feasible])
+            # An island may log one design twice, and it is stored once.
+            self._note_stored(minimised_objectives(distinct(designs.take(designs.feasible))))
             if task.result:
                 self._keeper.value = math.inf  # the next job has other weights
         else:
@@ -162,7 +163,7 @@ class ParetoSearch:
         full = task.job.sizes[0] >= _FULL_SIZE
         calm = result.gain <= _SETTLED_GAIN * len(members) and (not self._finite or not new.any())
         self._calm_jobs = self._calm_jobs + 1 if full and calm else 0
-        if self._keeper.evaluations < self._next_interim:
+        if not self._next_interim <= self._keeper.evaluations < self._limit:
             return self._selection(0)
         self._next_interim = self._keeper.evaluations + min(2 * self._keeper.evaluations, int(1 / self._engine.cost))
         return self._selection(_INTERIM_SIZE if self._stored.shape[1] < FRONT_SIZE // 4 else 0)
@@ -187,12 +188,12 @@ class ParetoSearch:
             members = members[polished]
         if len(members):
             members = members[additions(self._stored, members[:, self._engine.objective_columns].T, count)]
-            self._note_stored(members[:, self._engine.objective_columns].T)
+            if not final:
+                self._note_stored(members[:, self._engine.objective_columns].T)
         table = members[:, self._engine.design_columns].T
         return Finds(table, members[:, FOUND_AT].astype(np.int64), self._keeper.evaluations)
 
     def _note_stored(self, objectives: Floats) -> None:
         if objectives.size:
-            # An island may log one design twice, and it is stored once.
-            stored = np.c_[self._stored, np.unique(objectives, axis=1)]
+            stored = np.concatenate([self._stored, objectives], axis=1)
             self._stored = stored[:, front_columns(stored)]

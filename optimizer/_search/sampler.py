@@ -50,11 +50,14 @@ class BurstSampler(BaseSampler):
     def _compile(self) -> None:
         """Load what the method will call, so that a run's times leave it out."""
         engine, several = self._engine, len(self._problem.schema.objectives) > 1
-        needed = {"exhaustive": ["scan"], "evolution": ["evolve", *["spread", "merge", "objective_scales"] * several]}
+        needed = {
+            "exhaustive": ["scan"],
+            "evolution": ["blank_island", "evolve", *["spread", "merge", "objective_scales"] * several],
+        }
         for name in needed.get(self._method, []):
             getattr(engine, name)
         if several:
-            additions(np.empty((2, 0)), np.eye(2), 2)
+            additions(np.empty((2, 0)), np.eye(2), 1)
 
     def _warn_if_slow(self) -> None:
         settings, engine = self._problem.study.search, self._engine
@@ -72,21 +75,20 @@ class BurstSampler(BaseSampler):
         budget, call = Budget(self._problem.study.search, stop), state.get("calls", 0)
         state = {**state, "calls": call + 1}
         known = set(identities(held)) if len(held) else set()
-        last = Finds(np.empty((schema.height, 0)), np.empty(0, np.int64), 0)
+        nothing = Finds(np.empty((schema.height, 0)), np.empty(0, np.int64), 0)
         with explained(self._problem.study.model), contextlib.closing(self._finds(budget, held, call, state)) as search:
-            for finds in _or_else(search, last):
-                new = []
-                for column, identity in enumerate(identities(Designs(schema, finds.table))):
-                    if identity not in known:
-                        new.append(column)
-                        if schema.objectives:  # a list repeats nothing, and may be too long to remember
-                            known.add(identity)
+            for finds in _or_else(search, nothing):
+                designs, found_at = Designs(schema, finds.table), finds.found_at
+                # A list repeats nothing but what an earlier call stored, and may be too long to remember.
+                if len(designs) and (known or schema.objectives):
+                    new = _unknown(identities(designs), known, remember=bool(schema.objectives))
+                    if len(new) < len(designs):
+                        designs, found_at = designs.take(new), found_at[new]
                 if finds.enumerated is not None and space:
                     state = {**state, "enumerated": finds.enumerated, "complete": finds.enumerated == space.points}
-                designs = self._problem.confirmed(Designs(schema, finds.table[:, new]))
-                progress = budget.progress(finds.evaluations, finds.covered)
-                complete = state.get("complete", False)
-                yield Burst(designs, finds.found_at[new], finds.evaluations, progress, self._method, complete, state)
+                progress, complete = budget.progress(finds.evaluations, finds.covered), state.get("complete", False)
+                designs = self._problem.confirmed(designs)
+                yield Burst(designs, found_at, finds.evaluations, progress, self._method, complete, state)
 
     def _finds(
         self, budget: Budget, held: Designs, call: int, state: Mapping[str, Any]
@@ -122,6 +124,16 @@ class BurstSampler(BaseSampler):
         """Search on from the study's trials, and return the new designs with the best last."""
         bursts = self.bursts(designs_of(study, self._problem), {"calls": len(study.trials)}, threading.Event())
         return best(Designs.joined([burst.designs for burst in bursts]), top=0).records()[::-1]
+
+
+def _unknown(identities: list[bytes], known: set[bytes], remember: bool) -> list[int]:
+    new = []
+    for column, identity in enumerate(identities):
+        if identity not in known:
+            new.append(column)
+            if remember:
+                known.add(identity)
+    return new
 
 
 def _or_else(search: Generator[Finds, None, None], nothing: Finds) -> Generator[Finds, None, None]:

@@ -66,7 +66,7 @@ class StretchJob(NamedTuple):
         if not self.pruned:
             yield np.empty(0, np.int64), first, end
             return
-        boxes = np.array(list(_boxes(first, end, counts(engine))), np.int64)
+        boxes = np.array(list(_boxes(first, end, engine.counts)), np.int64)
         numbers = np.empty(min(end - first, _MOST_SURVIVORS), np.int64)
         found = engine.sieve(boxes, max(int(_SPLIT_SECONDS / engine.cost), 1), numbers)
         if found >= 0:
@@ -74,11 +74,6 @@ class StretchJob(NamedTuple):
         else:
             yield from self._candidates(engine, first, (first + end) // 2)
             yield from self._candidates(engine, (first + end) // 2, end)
-
-
-def counts(engine: Engine) -> list[int]:
-    """Return how many values each variable has; 0 for a continuous one."""
-    return [domain.count or 0 for domain in engine.problem.variables.values()]
 
 
 def worth_keeping(rows: Floats, objectives: int) -> Floats:

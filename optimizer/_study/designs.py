@@ -91,7 +91,7 @@ class Designs:
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
-        return (self.margins <= 0).all(axis=0)
+        return np.all(self.margins <= 0, axis=0)
 
     @property
     def violated(self) -> NDArray[np.bool_]:

@@ -70,6 +70,7 @@ def setup_of(study: Study, plan: Plan, schema: Schema) -> Setup:
         sample_parts=0,
         constants=kernel.constants,
         fixed=_fixed_values(study, plan),
+        fixed_rows=np.flatnonzero([name not in plan.variables for name in kernel.parameters]),
         variables=variables,
         options=options,
         steps=program.steps,

@@ -80,13 +80,13 @@ class Problem:
         """Return the setup with each declared parameter as a variable."""
         variables = np.zeros((len(self.schema.parameters), setup.variables.shape[1]))
         variables[:, VARIABLE.row] = self._design_rows[: len(variables)]
-        return setup._replace(variables=variables)
+        return setup._replace(variables=variables, fixed_rows=np.arange(setup.first_output))
 
     def _evaluate(self, setup: Setup, values: Floats) -> Designs:
         rows = self._design_rows
         table = np.empty((len(rows), values.shape[1]))
         with explained(self.study.model):
-            cached(score_values)(setup, np.require(values, np.float64, "CW"), rows, table)
+            cached(score_values)(setup, np.require(values, np.float64, ["C", "W"]), rows, table)
         return Designs(self.schema, table)
 
 

@@ -71,7 +71,8 @@ def distinct(designs: Designs) -> Designs:
 def identities(designs: Designs) -> list[bytes]:
     parameters = designs.table[: len(designs.schema.parameters)].T
     # NaN and zero each have more than one bit pattern.
-    return [design.tobytes() for design in np.where(np.isnan(parameters), np.inf, parameters + 0.0)]
+    plain = np.fmin(parameters + 0.0, np.inf, order="C")
+    return plain.view(f"V{8 * plain.shape[1]}").ravel().tolist() if plain.size else [b""] * len(plain)
 
 
 def positions(schema: Schema, table: Floats) -> Floats:
@@ -82,7 +83,7 @@ def positions(schema: Schema, table: Floats) -> Floats:
         if isinstance(domain, Range) and domain.step is None:
             columns.append(to_unit(domain, values) / NEAR_COPY)
         else:
-            gaps = [domain.step] if isinstance(domain, Range) else np.diff(np.unique(domain.values))
+            gaps = [domain.step or 1.0] if isinstance(domain, Range) else np.diff(np.unique(domain.values))
             columns.append(2 * values / min(gaps, default=1.0))
     return np.nan_to_num(np.array(columns).T)
 

@@ -17,7 +17,8 @@ _MOST_DECIMALS = 15
 
 def variable_arrays(variables: Mapping[str, Domain], kernel_rows: Sequence[str]) -> tuple[Floats, Floats]:
     """Return `Setup.variables` and `Setup.options`."""
-    described, options = [], []
+    described: list[tuple[float, ...]] = []
+    options: list[float] = []
     for name, domain in variables.items():
         if isinstance(domain, Options):
             low, high = min(domain.values), max(domain.values)
