@@ -26,6 +26,7 @@ COUNTER = rows("halt used limit logged next_milestone unlogged samples")
 
 # Numba compiles a function anew for each literal that it is given, unless that is cast.
 whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+_LEAST_GAP = 4  # evaluations between two logged improvements
 
 
 class Island(NamedTuple):
@@ -60,7 +61,7 @@ def assess(island: Island, points: Floats, records: Floats, logged: int, reason:
 
     Points that are left when the island halts get an infinite value and violation.
     """
-    setup, counters, best = island.setup, island.counters, island.best
+    setup, counters = island.setup, island.counters
     weights, caps, sources = island.weights, island.caps, setup.record_rows
     done = 0
     while done < len(points) and not halted(counters):
@@ -74,32 +75,38 @@ def assess(island: Island, points: Floats, records: Floats, logged: int, reason:
             for j in range(count):
                 results[j, column] = table[row, j]
 
-        leader, value, violation = -1, best[RECORD.value], best[RECORD.violation]
-        for j in range(count):
-            if beats(results[j, RECORD.violation], results[j, RECORD.value], violation, value):
-                leader, value, violation = j, results[j, RECORD.value], results[j, RECORD.violation]
-        used = counters[COUNTER.used]
-        counters[COUNTER.used] += count
-        if leader >= 0:
-            _write(best, table, sources, block, results, leader, used, whole(REASONS.improvement))
-            counters[COUNTER.unlogged] = 1
-            if violation == 0.0 and value <= island.target:
-                counters[COUNTER.halt] = 1
-        # Half of the log is kept for improvements.
-        for j in range(min(logged - done, count, len(island.log) // 2 - counters[COUNTER.logged])):
-            _write(island.log[counters[COUNTER.logged]], table, sources, block, results, j, used, reason)
-            fence()
-            counters[COUNTER.logged] += 1
-        used += count
-        due = used >= counters[COUNTER.next_milestone] and counters[COUNTER.logged] < len(island.log) - 1
-        if due and counters[COUNTER.unlogged]:
-            log_best(best, island.log, counters)
-            counters[COUNTER.next_milestone] = used + min(used // 4, island.milestone_gap)
-        done += count
+        done += _take_note(island, table, block, results, logged - done, reason)
         fence()
     for j in range(done, len(points)):
         for column in range(records.shape[1]):
             records[j, column] = math.inf
+
+
+@part
+def _take_note(island: Island, table: Floats, points: Floats, results: Floats, logged: int, reason: int) -> int:
+    """Count and log a block, and return how many of it count: none after the target is met.
+
+    It goes design by design, so that the size of a block has no effect on a search.
+    """
+    counters, best, log, sources = island.counters, island.best, island.log, island.setup.record_rows
+    for j in range(len(points)):
+        counters[COUNTER.used] += 1
+        used, value, violation = counters[COUNTER.used], results[j, RECORD.value], results[j, RECORD.violation]
+        if j < logged and counters[COUNTER.logged] < len(log) // 2:  # the other half is kept for improvements
+            _write(log[counters[COUNTER.logged]], table, sources, points, results, j, used, reason)
+            fence()
+            counters[COUNTER.logged] += 1
+        if beats(violation, value, best[RECORD.violation], best[RECORD.value]):
+            _write(best, table, sources, points, results, j, used, whole(REASONS.improvement))
+            counters[COUNTER.unlogged] = 1
+            if violation == 0.0 and value <= island.target:
+                counters[COUNTER.halt] = 1
+                return j + 1
+        due = counters[COUNTER.unlogged] and used >= counters[COUNTER.next_milestone]
+        if due and counters[COUNTER.logged] < len(log) - 1:
+            log_best(best, log, counters)
+            counters[COUNTER.next_milestone] = used + min(used // 4 + _LEAST_GAP, island.milestone_gap)
+    return len(points)
 
 
 @part
@@ -139,4 +146,4 @@ def _write(
         record[RECORD.goal_violation + i] = table[sources[i], j]
     for i in range(points.shape[1]):
         record[RECORD.goal_violation + len(sources) + i] = points[j, i]
-    record[FOUND_AT], record[REASON] = used + j + 1, reason
+    record[FOUND_AT], record[REASON] = used, reason

@@ -26,6 +26,8 @@ _INTS = numba.int64[::1]
 _CAUTION = 1.5
 _OVERHEAD = 5e-8  # seconds that a search adds to a design
 _PROBE_SECONDS = 5e-3
+_LOOK_UP_SECONDS = 0.05  # between two looks at whether to halt
+_MOST_IN_BLOCK = 128
 
 
 class Engine:
@@ -41,7 +43,9 @@ class Engine:
         # What shapes the search is the declared cost. The measured one only decides how often it looks up.
         self.cost = problem.cost + _OVERHEAD
         self.measured_cost = self._probe() + _OVERHEAD
-        self.block = int(np.clip(0.05 / self.measured_cost, 1, 128))
+        # A built-in kernel's last digit may depend on a design's place in its batch, so no clock sizes its batches.
+        self.stride = max(int(_LOOK_UP_SECONDS / (self.measured_cost if problem.study.model.sources else self.cost)), 1)
+        self.block = min(self.stride, _MOST_IN_BLOCK)
 
         self.record_width = island.RECORD.goal_violation + len(self.setup.record_rows) + self.size + 2
         self.point_columns = slice(-2 - self.size, -2)

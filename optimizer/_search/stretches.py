@@ -20,7 +20,6 @@ NO_SAMPLES = 2**47 - 1
 
 _ROWS = 4096
 _MOST_SURVIVORS = 1_000_000
-_LOOK_UP_SECONDS = 0.05
 _SPLIT_SECONDS = 1e-6  # a box that takes less to evaluate is not worth splitting
 
 
@@ -44,12 +43,12 @@ class StretchJob(NamedTuple):
     def run(self, engine: Engine, live: Live) -> Scanned:
         objectives, front, nearest = engine.setup.objectives, self.front, self.nearest
         buffer = np.empty((min(_ROWS, self.end - self.first) + BLOCK, 2 + len(engine.setup.record_rows)))
-        parts, used, stride = [buffer[:0]], 0, max(int(_LOOK_UP_SECONDS / engine.measured_cost), 1)
+        parts, used = [buffer[:0]], 0
         for numbers, at, end in self._candidates(engine, self.first, self.end):
             while at < end:
                 if live.halted or used >= self.limit:
                     return Scanned(np.concatenate(parts), used, int(numbers[at]) if self.pruned else at)
-                pause = at + int(min(stride, end - at, self.limit - used))
+                pause = at + int(min(engine.stride, end - at, self.limit - used))
                 reached, filled = engine.scan(engine.setup, at, pause, numbers, front, nearest, self.sampled, buffer)
                 buffer[:filled, POSITION] += used - at
                 used, at = used + reached - at, reached

@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.problems import CLASSICS, OTHERS
 from optimizer import model
+from optimizer._search.engine import Engine
 from tests.search.searching import between, problem_of, search
 
 SPRING = CLASSICS[1]
@@ -95,6 +96,13 @@ def test_same_designs_on_any_number_of_threads(monkeypatch, settings):
     for other in results[1:]:
         assert other.evaluations == results[0].evaluations
         np.testing.assert_array_equal(other.kept.table, results[0].kept.table)
+
+
+def test_same_designs_however_slow_the_model_seems(monkeypatch):
+    problem = problem_of(SPRING.study(evaluations=5000))
+    quick = search(problem)
+    monkeypatch.setattr(Engine, "_probe", lambda _: 0.02)
+    np.testing.assert_array_equal(search(problem).kept.table, quick.kept.table)
 
 
 def test_resumed_search_neither_repeats_itself_nor_loses_its_best():
