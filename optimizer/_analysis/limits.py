@@ -14,6 +14,7 @@ from optimizer._study.designs import Designs, Schema
 
 _BINDS = 1e-3  # of a margin
 _CLOSE = 0.05
+_TIE = 1e-100  # less is the margin of an exact tie under < or >
 _AT_END = 1e-4  # of a range
 
 
@@ -28,7 +29,7 @@ class Limit(NamedTuple):
         """Word what is left to spare, which is negative where the limit is broken."""
         if math.isnan(margin):
             return "not judged"
-        if self.yes_or_no or math.isinf(margin):
+        if self.yes_or_no or math.isinf(margin) or 0 < margin < _TIE:
             return "met" if margin <= 0 else "broken"
         room = 0.0 if -1e-6 < margin <= 0 else -margin
         return f"{float(f'{100 * room:.3g}'):g} %" if self.relative else f"{room:.3g}"
@@ -43,6 +44,8 @@ class Standing(NamedTuple):
 def limits_of(stored: Designs) -> list[Limit]:
     """Describe each constraint, in the order of the margins' rows."""
     schema, margins = stored.schema, stored.margins[:, stored.feasible]
+    if not margins.size:
+        margins = np.where(stored.margins <= 0, stored.margins, np.nan)
     conditions = [Limit(name, True, yes_or_no=_is_flag(margins[row])) for row, name in enumerate(schema.conditions)]
     return conditions + [_requirement(text, schema) for text in schema.requirements]
 

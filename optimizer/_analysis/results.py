@@ -53,11 +53,18 @@ def _domain(parameter: Parameter, written: Any) -> Domain:
     return Range(written["min"], written["max"], step, written.get("log", False))
 
 
+def _first_feasible(sweep: StoredSweep, schema: Schema, count: int) -> Designs:
+    found = [Designs.none(schema)]
+    for designs in sweep.designs(schema, [number for number, part in sweep.parts.items() if part.feasible]):
+        found.append(designs.take(np.flatnonzero(designs.feasible)[:count]))
+        if not (count := count - len(found[-1])):
+            break
+    return verdicts_only(Designs.joined(found))
+
+
 def _best_points(sweep: StoredSweep, schema: Schema) -> Designs:
     if not schema.objectives and sweep.feasible:
-        parts = [number for number, part in sweep.parts.items() if part.feasible]
-        first = next(designs for designs in sweep.designs(schema, parts) if designs.feasible.any())
-        return verdicts_only(first.take(np.flatnonzero(first.feasible)[:DEFAULT_TOP]))
+        return _first_feasible(sweep, schema, DEFAULT_TOP)
     from optimizer._storage.sweep_parts_best import candidates
 
     found, exact = candidates(sweep, schema)
@@ -82,6 +89,8 @@ class Results:
         """Say whether a search or a sweep covered the whole space."""
         if any(call["complete"] for call in self.searches):
             return True
+        if self.schema.ranges.keys() - self.swept_ranges.keys():
+            return False
         size = math.prod(domain.count or 0 for domain in self.swept_ranges.values())
         return bool(self.sweep and self.sweep.finished and self.sweep.method == "grid" and self.sweep.points == size)
 
@@ -115,12 +124,18 @@ class Results:
     def is_pareto(self) -> bool:
         return len(self.schema.objectives) > 1 and bool(self.listed.feasible.any())
 
+    def top(self, count: int | None) -> Designs:
+        """Return what `run` lists with this `--top`."""
+        if count and self.sweep and self.key == "point" and self.sweep.feasible and not self.schema.objectives:
+            return _first_feasible(self.sweep, self.schema, count)
+        return best(self.stored, count)
+
     def proposed(self, count: int = 1) -> Designs:
         """Return the best designs. Of a Pareto set: the knee, the extremes, and others evenly spread."""
         self.require_designs()
         if self.is_pareto:
             return self.listed.take(knee_order(self.listed, count))
-        return (self.listed if count <= len(self.listed) else best(self.stored, count)).take(slice(count))
+        return (self.listed if count <= len(self.listed) else self.top(count)).take(slice(count))
 
     def design(self, number: int | None) -> Designs:
         """Return the design with this number, or the proposed one."""

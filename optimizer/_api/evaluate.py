@@ -14,6 +14,7 @@ from kernels.jit import Floats
 from optimizer._base.compiling import entry
 from optimizer._base.errors import InputError
 from optimizer._base.threads import thread_count
+from optimizer._expressions.parser import parse
 from optimizer._input import caps
 from optimizer._input.cells import BadCell
 from optimizer._input.memory import plain_array
@@ -39,7 +40,7 @@ _BATCH_SECONDS = 0.02  # short enough for Ctrl-C to be prompt
 _BATCH_SIZES = (8, 8192)  # the largest still fits the processor's cache
 
 
-def evaluate(model: str | Callable[..., Any], /, **columns: Any) -> "ResultFrame":
+def evaluate(model: str | Callable[..., Any] | None = None, /, **columns: Any) -> "ResultFrame":
     """Evaluate designs, and return a DataFrame with one row each: parameters, outputs, `feasible` and `violated`.
 
     `model` is a built-in model's name, "file.py:function", or a function under `@model`. Each keyword gives a
@@ -49,7 +50,8 @@ def evaluate(model: str | Callable[..., Any], /, **columns: Any) -> "ResultFrame
     """
     from optimizer._api.frames import designs_frame, result_frame
 
-    unbound = load_model(model, Path())
+    # `model` is positional only, so that a parameter may bear that name too.
+    unbound = load_model(columns.pop("model", "") if model is None else model, Path())
     data = {} if any(each.name == "data" for each in unbound.parameters) else columns.pop("data", None)
     if not isinstance(data, Mapping | None):
         raise InputError('give tables by name, as data={"path": "points.csv"}.', key="data")
@@ -74,7 +76,9 @@ def read_designs(model: Model, path: Path) -> tuple[Given, Table]:
         for each in model.parameters
     )
     spec = TableSpec("designs", "", tuple(dataclasses.replace(each, optional=True, sparse=True) for each in columns))
-    table = read_table(path, spec, passed_over={*_result_names(model), *_REMARKS})
+    table = read_table(
+        path, spec, passed_over={*_result_names(model), *_REMARKS}, is_formula=lambda text: _is_formula(model, text)
+    )
     given: Given = {}
     for parameter in model.parameters:
         if parameter.name in table:
@@ -110,6 +114,14 @@ def evaluate_given(model: Model, given: Given, count: int) -> tuple[Designs, flo
     return Designs(schema, table), time.perf_counter() - started
 
 
+def _is_formula(model: Model, text: str) -> bool:
+    try:
+        parse(text.removeprefix("'"), {*_result_names(model), *(each.name for each in model.parameters)})
+    except InputError:
+        return False
+    return True
+
+
 def _result_names(model: Model) -> set[str]:
     return {*_VERDICTS, *(output.name for output in model.outputs)} - {each.name for each in model.parameters}
 
@@ -129,7 +141,7 @@ def _broadcast(model: Model, columns: Mapping[str, Any], fed_back: bool) -> tupl
             raise InputError(error.cause, key=name) from None
         except BadCell as bad:
             raise InputError(bad.cause, key=_key(name, bad.index if array.ndim else None)) from None
-        given[name] = numbers.reshape(array.shape) if array.ndim else float(numbers[0])
+        given[parameter.name] = numbers.reshape(array.shape) if array.ndim else float(numbers[0])
     _check_count(model, count := math.prod(shape))
     return {
         name: np.broadcast_to(cells, shape).ravel() if np.ndim(cells) else cells for name, cells in given.items()

@@ -15,7 +15,6 @@ from optimizer._report.overview import with_designs
 from optimizer._report.svg import picture_svg
 from optimizer._storage import files
 from optimizer._study.designs import Designs
-from optimizer._study.ranking import best
 
 if TYPE_CHECKING:
     from optimizer._report.tables import Sheet
@@ -34,7 +33,7 @@ def export(
     `outlines` a table holds their points.
     """
     check_count(top, "top", least=0)
-    path = Path(out).expanduser()
+    path = files.named_path(out)
     ending = path.suffix.lower()
     if ending not in _TABLES + _DRAWINGS:
         raise InputError(f"its ending names no format. Use one of {', '.join(_TABLES + _DRAWINGS)}.", str(path))
@@ -109,7 +108,7 @@ def _sheet(results: Results, number: int | None, top: int | None, outlines: bool
     if top == 0 and results.key == "point":
         raise InputError("it holds a sweep alone. Leave --top out, for all its rows.", str(results.folder.path))
     results.require_designs()
-    listed, more = best(results.stored, top), 0 if top else results.folder.overflow_count
+    listed, more = results.top(top), 0 if top else results.folder.overflow_count
     if not listed.feasible.any():
         notice("Warning: no design is feasible. The table holds the nearest ones.")
     parts = itertools.chain([listed], results.folder.overflow() if more else ())

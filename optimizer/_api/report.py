@@ -2,7 +2,7 @@
 
 import html
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -61,19 +61,20 @@ class Report:
         return f'<iframe {frame} srcdoc="{html.escape(self.path.read_text("utf-8"))}"></iframe>'
 
 
-def report(folder: object, out: str | os.PathLike[str] | None = None, *, trials: Sequence[int] = ()) -> Report:
+def report(folder: object, out: str | os.PathLike[str] | None = None, *, trials: int | Iterable[int] = ()) -> Report:
     """Write one HTML page, which works offline, on an output folder or a run's result.
 
     `out` defaults to report.html in the folder. `trials` are drawn and picked, beside the best design.
     """
-    for trial in trials:
+    picked = list(trials) if isinstance(trials, Iterable) else [trials]
+    for trial in picked:
         check_count(trial, "trials", least=0)
     source, number = split_source(folder)
     results = Results(source)
-    path = results.folder.path / files.REPORT if out is None else Path(out).expanduser()
+    path = results.folder.path / files.REPORT if out is None else files.named_path(out)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError("the report is a web page. Give --out a name that ends in .html.", str(path))
-    text = page(results, [*trials] if number is None else [number, *trials])
+    text = page(results, picked if number is None else [number, *picked])
     path.parent.mkdir(parents=True, exist_ok=True)
     with files.written_whole(path) as file:
         file.write(text)

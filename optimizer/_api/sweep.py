@@ -131,6 +131,8 @@ def sweep_study(
         if not fresh:
             check_folder(folder, study)
     call = _Call(Problem(study, planned=False), points, keep, share)
+    if call.unswept:
+        notice(f"A run would vary {', '.join(call.unswept)}. A sweep does so only if the study gives them ranges.")
     with contextlib.ExitStack() as stack:
         folder = folder or Path(tempfile.mkdtemp(prefix="mechopt-"))
         if share is None:
@@ -168,6 +170,11 @@ class _Call:
         self.plan = plan_of(problem, points, keep)
         self.started, self.evaluations, self.seconds = now(), 0, 0.0
         self.missing: set[int] = set()
+
+    @property
+    def unswept(self) -> list[str]:
+        """Return the parameters that the model would give ranges of its own in a run."""
+        return [name for name in self.problem.schema.ranges if name not in self.problem.study.ranges]
 
     @property
     def _own_parts(self) -> range:
@@ -231,7 +238,7 @@ class _Call:
         problem, stored = self.problem, StoredSweep(folder / files.SWEEP, self.plan)
         # Each of many shards reading every other's footers would weigh on a shared file system.
         finished = len(parts_present(stored.directory)) >= self.plan.parts and not self.missing and stored.finished
-        complete = finished and self.points.exhaustive
+        complete = finished and self.points.exhaustive and not self.unswept
         listed = Designs.none(problem.schema)
         if finished and not self.shard and (problem.study.goal.objectives or problem.study.goal.requirements):
             listed = self._store_best(folder, stored, complete)

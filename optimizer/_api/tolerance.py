@@ -13,6 +13,7 @@ from optimizer._analysis.sampling import Progress
 from optimizer._analysis.tolerances import MadeParts
 from optimizer._api.arguments import check_count
 from optimizer._base.errors import InputError
+from optimizer._storage.files import START_AFRESH
 from optimizer._storage.manifest import folder_for
 from optimizer._study.designs import Designs
 from optimizer._study.loading import load_study
@@ -85,6 +86,9 @@ def _design(problem: Problem, results: Results | None, trial: int | None) -> Des
     """Return the nominal design, judged as a made part is."""
     if results and (trial is not None or len(results.stored)):
         stored = results.design(trial)
+        if lacking := [each.name for each in problem.schema.parameters if each.name not in stored.schema.row]:
+            cause = f"its trials are of another version of the model, and lack {lacking[0]}. Run the study again."
+            raise InputError(f"{cause} {START_AFRESH}", str(results.folder.path))
         given = np.array([stored[parameter.name] for parameter in problem.schema.parameters])
         return Designs(problem.schema, problem.evaluate_given(given).table, stored.trials)
     if trial is not None or problem.schema.ranges:

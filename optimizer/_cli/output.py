@@ -6,6 +6,7 @@ import math
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -98,9 +99,12 @@ def print_designs(designs: "Designs", names: Sequence[str] | None = None, labels
     if names is None or not designs.feasible.all():
         columns.append(["feasible", "", *map(cell_text, designs.feasible.tolist())])
     _print_grid(columns)
-    for label, blamed in zip(labels, designs.violated.T.tolist(), strict=True):
-        if violated := [name for name, flag in zip(designs.schema.constraints, blamed, strict=True) if flag]:
-            print(cell_text(f"{key.capitalize()} {label} violates: {'; '.join(violated)}"))
+    faults = ["; ".join(compress(designs.schema.constraints, blamed)) for blamed in designs.violated.T.tolist()]
+    if len(faults) > 1 and len(set(faults)) == 1 and faults[0]:
+        print(cell_text(f"Each of these violates: {faults[0]}"))
+        return
+    for label, fault in compress(zip(labels, faults, strict=True), faults):
+        print(cell_text(f"{key.capitalize()} {label} violates: {fault}"))
 
 
 def _columns(designs: "Designs", names: Sequence[str] | None) -> Iterator[list[str]]:

@@ -1,19 +1,22 @@
 """What `mechopt run` tells a person."""
 
+import math
 import shutil
 import textwrap
 
 import numpy as np
 
 from optimizer._api.run import Outcome
+from optimizer._base.notices import counted
 from optimizer._cli.output import cell_text, print_designs
-from optimizer._models.quantities import LeftOut
 from optimizer._storage import files
 from optimizer._study.designs import Designs
+from optimizer._study.proof import solved_names
 from optimizer._study.spec import PASS_RATE
 
 _MOST_ROWS = 40
 _FEW_OUTPUTS = 4  # so few are all shown
+_SAMPLED = f"{PASS_RATE} comes from a sample of parts, so a design that only just meets it may be missing."
 
 
 def print_summary(outcome: Outcome, shorten: bool) -> None:
@@ -25,7 +28,7 @@ def print_summary(outcome: Outcome, shorten: bool) -> None:
         if len(shown) < len(listed):
             print(f"Shown: {len(shown)} of {len(listed):,}. --top N shows the first N.")
         print()
-    print(_wrapped(f"{outcome.evaluations:,} evaluations in {outcome.seconds:.2f} s. {_proof(outcome)}"))
+    print(_wrapped(f"{counted(outcome.evaluations, 'evaluation')} in {outcome.seconds:.2f} s. {_proof(outcome)}"))
     print(f"Every parameter and output: {outcome.folder / files.DESIGNS_CSV}")
 
 
@@ -58,24 +61,16 @@ def _heading(outcome: Outcome) -> str:
 def _proof(outcome: Outcome) -> str:
     if not outcome.complete:
         return "Not proven: the search did not cover the whole space."
-    solved = _solved(outcome)
-    caveat = (
-        f" for the values of {', '.join(solved)} that the model solved; other values were not tried" if solved else ""
-    )
-    return f"Proven: the whole space was covered{',' if solved else ''}{caveat}."
+    proof = "Proven: the whole space was covered"
+    if (size := math.prod(domain.count or 1 for domain in outcome.problem.variables.values())) > outcome.evaluations:
+        proof += f" ({counted(size, 'design')}, evaluated or ruled out)"
+    if solved := _solved(outcome):
+        proof += f", for the values of {', '.join(solved)} that the model solved; other values were not tried"
+    return f"{proof}. {_SAMPLED}" if PASS_RATE in outcome.problem.study.goal.names else f"{proof}."
 
 
 def _solved(outcome: Outcome) -> list[str]:
-    """Return the parameters that the model picked by a rule of its own."""
-    given = outcome.problem.study.settings
-    return [
-        parameter.name
-        for parameter in outcome.listed.schema.parameters
-        if isinstance(parameter.default, LeftOut)
-        and parameter.default.solved
-        and parameter.name not in given
-        and np.isfinite(outcome.listed[parameter.name]).any()
-    ]
+    return solved_names(outcome.listed, outcome.problem.study.settings)
 
 
 def _telling_names(outcome: Outcome) -> list[str]:

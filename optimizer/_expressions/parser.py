@@ -46,6 +46,15 @@ _MISTAKES = (
     (r"(?<![<>=!])=(?!=)", "= is not a comparison. Write == instead."),
     (r"#", "# starts no comment here. Put the comment after the closing quote."),
 )
+# Only for a text that cannot be read.
+_HINTS = (
+    (r"\d,\d", "Write a decimal point, as in 1.5."),
+    (r"\d\s*%\s*$", "Write a share as a number, as in 0.99 for 99 %."),
+    (
+        r"\b\d[\d.]*\s*(?![eE][-+]?\d)(?:[^\W\d_]|°)",
+        "Numbers take no unit, since they are in the model's. A product needs a *.",
+    ),
+)
 _ALLOWED = "An expression holds names, numbers, + - * / **, comparisons, and functions such as abs, min, max and sqrt."
 
 
@@ -75,7 +84,7 @@ def _syntax(text: str) -> ast.expr:
     except (SyntaxError, ValueError) as error:
         if "too many nested" in str(error):
             raise _too_deep() from None
-        hint = "Write a decimal point, as in 1.5." if re.search(r"\d,\d", text) else _ALLOWED
+        hint = next((advice for pattern, advice in _HINTS if re.search(pattern, text)), _ALLOWED)
         raise InputError(f"this cannot be read ({getattr(error, 'msg', error)}). {hint}") from None
 
 
@@ -110,6 +119,10 @@ class _Reader:
             case ast.Call(func=ast.Name(id=name), keywords=[]):
                 _check_function(name, len(syntax.args))
                 return _function(name, [self.node(argument, depth + 1) for argument in syntax.args])
+            case ast.Constant(value=str()):
+                raise InputError("text is not allowed. Fix or list a choice under [parameters].")
+            case ast.BinOp(op=ast.Mod() | ast.FloorDiv()):
+                raise InputError("% and // are not allowed. Write floor(a / b), and a - b * floor(a / b) for the rest.")
             case ast.BoolOp():
                 raise InputError('and / or are not allowed. List each requirement, as in ["a <= 1", "b <= 2"].')
             case ast.Tuple():

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +24,17 @@ from optimizer._input.text import decode, listed, nearest, quoted, read_bytes
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(given: Any, spec: TableSpec, source: str = "", passed_over: Collection[str] | None = None) -> Table:
+def read_table(
+    given: Any,
+    spec: TableSpec,
+    source: str = "",
+    passed_over: Collection[str] | None = None,
+    is_formula: Callable[[str], bool] | None = None,
+) -> Table:
     """Read a path, a list of rows, a dict of columns or a DataFrame. `source` names any but a file in messages.
 
     A column that the spec lacks is passed over with a notice, unless it may be a misspelling. With `passed_over`,
-    only those names are; any other is refused.
+    only those names are; any other is refused, except in a sweep's table one that `is_formula` accepts.
     """
     wanted = [column.name for column in spec.columns]
     names = Names([*wanted, *(passed_over or ())])
@@ -39,7 +45,9 @@ def read_table(given: Any, spec: TableSpec, source: str = "", passed_over: Colle
     take_units_row(sheet, {column.name for column in spec.columns if not column.text})
     if not len(sheet.row_numbers):
         raise InputError("the table has no rows.", sheet.source)
-    places = _places(sheet, spec, strict=passed_over is not None)
+    of_sweep = any(heading.name == "point" for heading in sheet.headings)
+    formulas = {heading.text for heading in sheet.headings if of_sweep and is_formula and is_formula(heading.text)}
+    places = _places(sheet, spec, formulas, strict=passed_over is not None)
     present = [column for column in spec.columns if column.name in places and not _unused(sheet, places, column)]
     texts = {column.name: written_numbers(sheet.columns[places[column.name]], column.text) for column in present}
     notation = notation_of(texts.values(), sheet.delimiter)
@@ -67,7 +75,7 @@ def _read_file(path: Path, names: Names, wanted: Sequence[str], table_name: str)
     return read_delimited(decode(content, str(path)), str(path), names, wanted)
 
 
-def _places(sheet: Sheet, spec: TableSpec, strict: bool) -> dict[str, int]:
+def _places(sheet: Sheet, spec: TableSpec, formulas: Collection[str], strict: bool) -> dict[str, int]:
     """Return where each of the spec's columns stands, and deal with the others."""
     wanted = {column.name for column in spec.columns}
     places: dict[str, int] = {}
@@ -81,7 +89,7 @@ def _places(sheet: Sheet, spec: TableSpec, strict: bool) -> dict[str, int]:
         if heading.name not in wanted and (heading.text or not all(map(is_empty, sheet.columns[place])))
     ]
     for place, heading in others:
-        if heading.name is None:
+        if heading.name is None and heading.text not in formulas:
             _check_unknown(sheet, place, absent, strict)
     for column in spec.columns:
         if column.name in absent and not column.optional:
@@ -117,8 +125,8 @@ def _check_unknown(sheet: Sheet, place: int, absent: Sequence[str], strict: bool
     within = [name for name in absent if len(name) > 1 and f"_{folded(name)}_" in words]
     hint = nearest(within[0] if within else re.split(r"\s*[(\[,]", heading.text)[0], absent)
     if strict or hint:
-        hint = hint or suggestion("", absent)
-        raise InputError(f"there is no such column. {hint} If it is not needed, delete it.", sheet.source, key)
+        advice = f"{hint or suggestion('', absent)} If it is not needed, delete it." if absent else "Delete it."
+        raise InputError(f"there is no such column. {advice}", sheet.source, key)
 
 
 def _read_column(sheet: Sheet, place: int, column: Column, text: str, notation: Notation) -> Any:

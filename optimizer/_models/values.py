@@ -1,6 +1,7 @@
 """Checking what a user gives for a parameter, and turning it into the kernel's number."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -16,8 +17,10 @@ from optimizer._models.quantities import Parameter
 
 
 def parameter_named(model: Model, name: object) -> Parameter:
+    # Python respells a function's argument names, turning a keyboard's µ into the Greek μ for one.
+    spellings = (name, unicodedata.normalize("NFKC", str(name)))
     for parameter in model.parameters:
-        if parameter.name == name:
+        if parameter.name in spellings:
             return parameter
     if any(output.name == name for output in model.outputs):
         raise InputError(

@@ -1,5 +1,6 @@
 """The report's first screen in words: what was asked, what was found, and how sure that is."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from optimizer._analysis.limits import Standing, is_implied, range_ends, standings
 from optimizer._analysis.results import Results
+from optimizer._base.notices import counted
 from optimizer._models.quantities import LeftOut, Options, Value
 from optimizer._study.designs import Designs, Schema
+from optimizer._study.proof import solved_names
 
 _MOST_OPTIONS_SHOWN = 6
 _MOST_VALUES_PER_LIMIT = 2
@@ -52,10 +55,14 @@ def verdict(results: Results) -> Verdict:
     if sweep and not results.searches:
         if not sweep.finished:
             return Verdict("bad", "Sweep unfinished", sweep.unfinished_note)
-        work = f"The sweep evaluated {sweep.done:,} points ({sweep.method})"
+        work = f"The sweep evaluated {counted(sweep.done, 'point')} ({sweep.method})"
     else:
         methods = ", ".join(dict.fromkeys(call["method"] for call in results.searches))
-        work = f"The search evaluated {sum(call['evaluations'] for call in results.searches):,} designs ({methods})"
+        evaluated = sum(call["evaluations"] for call in results.searches)
+        work = f"The search evaluated {counted(evaluated, 'design')} ({methods})"
+        size = math.prod(domain.count or 1 for domain in results.schema.ranges.values())
+        if evaluated < size and any(call["complete"] for call in results.searches):
+            work += ", ruled out the rest"
     if not results.complete:
         work += ", not the whole space"
         if not feasible:
@@ -64,23 +71,13 @@ def verdict(results: Results) -> Verdict:
             return Verdict("fair", "Not exhaustive", f"{work}. There may be other feasible designs.")
         return Verdict("fair", "Best found, not proven", f"{work}. A better design may exist.")
     proof = f"{work} and covered the whole space."
-    if solved := _solved(results):
+    if solved := solved_names(results.listed, results.folder.snapshot["parameters"]):
         proof += f" The model solved {', '.join(solved)} by its own rule, so the proof is for those values."
     if not feasible:
-        return Verdict("bad", "Proven: no feasible design", proof)
+        return Verdict("bad", "No feasible design found" if solved else "Proven: no feasible design", proof)
     return Verdict(
         "good", ("Complete list", "Proven best", "Proven Pareto set")[min(len(results.schema.objectives), 2)], proof
     )
-
-
-def _solved(results: Results) -> list[str]:
-    given = {*results.folder.snapshot["parameters"], *results.schema.ranges}
-    return [
-        each.name
-        for each in results.schema.parameters
-        if isinstance(each.default, LeftOut) and each.default.solved and each.name not in given
-        if not len(results.listed) or np.isfinite(results.listed[each.name]).any()
-    ]
 
 
 def heading(results: Results) -> str:

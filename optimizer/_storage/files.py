@@ -89,6 +89,13 @@ def read_json(path: Path, keys: tuple[str, ...]) -> dict[str, Any]:
         raise damaged(path, "it is not the JSON that mechopt wrote") from error
 
 
+def named_path(out: object) -> Path:
+    """Return the path that `--out` names. An empty one, as from an unset variable, would mean the working folder."""
+    if not isinstance(out, str | os.PathLike) or not os.fspath(out):
+        raise InputError(f"{out!r:.60} is no path. Give a name, or . for the working folder.", key="out")
+    return Path(os.path.expanduser(out))
+
+
 def refuse_file(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError("this is a file. Give --out the name of a folder.", str(folder))

@@ -30,11 +30,17 @@ _RESULTS = (
     files.AS_GIVEN,
     files.MANIFEST,
 )
+_MANIFEST_KINDS: dict[str, type] = {"created": str, "versions": dict, "schema": dict, "study": dict}
+_STUDY_KINDS: dict[str, type] = {
+    "format": int,
+    **dict.fromkeys(("name", "text", "model"), str),
+    **dict.fromkeys(("sources", "data", "parameters", "goal", "tolerances"), dict),
+}
 
 
 def folder_for(study: Study, out: str | Path | None) -> Path:
     """Return the output folder that `--out` names, or the study's default one."""
-    return Path("results", study.name) if out is None else Path(out).expanduser()
+    return Path("results", study.name) if out is None else files.named_path(out)
 
 
 def check_folder(folder: Path, study: Study) -> None:
@@ -78,10 +84,21 @@ def _copies_for_people(study: Study) -> Iterator[tuple[Path, str]]:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
+    if folder.is_file():
+        example = f", such as {Path('results', folder.stem)}" if folder.suffix == ".toml" else ""
+        cause = f"this is a file. Name the folder that `mechopt run` or `mechopt sweep` wrote{example}."
+        raise InputError(cause, str(folder))
     if not (folder / files.MANIFEST).is_file():
         cause = f"it holds no results: there is no {files.MANIFEST}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{cause}. Name the folder that `mechopt run` or `mechopt sweep` wrote.", str(folder))
-    return files.read_json(folder / files.MANIFEST, ("created", "versions", "schema", "study"))
+    manifest = files.read_json(folder / files.MANIFEST, tuple(_MANIFEST_KINDS))
+    if not _has_kinds(manifest, _MANIFEST_KINDS) or not _has_kinds(manifest["study"], _STUDY_KINDS):
+        raise files.damaged(folder / files.MANIFEST, "a part of it is missing")
+    return manifest
+
+
+def _has_kinds(content: dict[str, Any], kinds: dict[str, type]) -> bool:
+    return all(isinstance(content.get(key), kind) for key, kind in kinds.items())
 
 
 def move_aside(folder: Path) -> None:

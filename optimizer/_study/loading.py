@@ -15,6 +15,7 @@ from optimizer._models.batch import with_data
 from optimizer._models.contract import Model
 from optimizer._models.data import read_data
 from optimizer._models.loading import load_model
+from optimizer._models.registry import BUILTIN_NAMES
 from optimizer._study.document import study_text
 from optimizer._study.fields import table_of, under
 from optimizer._study.goal import GOAL_KEYS, read_goal
@@ -36,6 +37,7 @@ def load_study(given: str | os.PathLike[str] | Mapping[str, Any], seed: int | No
         study = dataclasses.replace(study, text=text)
     elif isinstance(given, str | os.PathLike):
         path = Path(os.path.expanduser(given))
+        _check_named(path)
         text = decode(read_bytes(path, caps.STUDY_BYTES), str(path))
         study = _load(parse_toml(text, str(path)), path.parent, path.stem, str(path), text)
         _check_decimal_commas(study)
@@ -47,6 +49,20 @@ def load_study(given: str | os.PathLike[str] | Mapping[str, Any], seed: int | No
         seed = read_seed(seed)
     search, sweep = dataclasses.replace(study.search, seed=seed), dataclasses.replace(study.sweep, seed=seed)
     return dataclasses.replace(study, search=search, sweep=sweep)
+
+
+def _check_named(path: Path) -> None:
+    """Catch what is often typed in a study file's place."""
+    if os.path.exists(path):
+        if path.suffix == ".py":
+            cause = (
+                f'this is Python, not a study. Write a TOML file with model = "{path.name}:function", and name that.'
+            )
+            raise InputError(cause, str(path))
+    elif os.path.isfile(f"{path}.toml"):
+        raise InputError(f"there is no such file. Did you mean {path}.toml?", str(path))
+    elif (name := str(path).removesuffix(".toml")) in BUILTIN_NAMES:
+        raise InputError(f"there is no such file. `mechopt new {name}` writes {name}.toml to start from.", str(path))
 
 
 def _bound_study(document: Mapping[str, Any], model: Model, name: str, source: str, text: str) -> Study:

@@ -20,7 +20,8 @@ def read_settings(section: Any, model: Model) -> dict[str, Setting]:
     settings = {}
     for name, value in table_of(section).items():
         with under(name):
-            settings[name] = _setting(parameter_named(model, name), value)
+            parameter = parameter_named(model, name)
+            settings[parameter.name] = _setting(parameter, value)
     searchable = {parameter.name for parameter in model.parameters} if model.plan else ()
     check_given(model, dict.fromkeys(settings, 0.0), lambda cause, name, _: InputError(cause, key=name), searchable)
     return {parameter.name: settings[parameter.name] for parameter in model.parameters if parameter.name in settings}
@@ -30,7 +31,8 @@ def read_tolerances(section: Any, model: Model) -> dict[str, Tolerance]:
     tolerances = {}
     for name, value in table_of(section).items():
         with under(name):
-            tolerances[name] = _tolerance(parameter_named(model, name), value)
+            parameter = parameter_named(model, name)
+            tolerances[parameter.name] = _tolerance(parameter, value)
     return {each.name: tolerances[each.name] for each in model.parameters if each.name in tolerances}
 
 

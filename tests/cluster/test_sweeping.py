@@ -217,3 +217,22 @@ def test_bad_flags_and_a_missing_dask_exit_2(tmp_path, out, monkeypatch, flags, 
     assert outcome.status == 2
     assert words in outcome.stderr
     assert not out.exists()
+
+
+@model(outputs=["area"])
+def tile(side: int):
+    return side**2
+
+
+def test_top_of_a_sweep_without_a_goal_reaches_across_parts(tmp_path, out):
+    optimizer.sweep({"model": tile, "parameters": {"side": {"min": 1, "max": 40}}}, out)
+    assert optimizer.compare(out, top=3).side.tolist() == [1, 2, 3]
+    assert pd.read_csv(optimizer.export(out, tmp_path / "top.csv", top=25)).side.tolist() == list(range(1, 26))
+
+
+def test_an_export_with_an_objectives_column_can_be_evaluated(tmp_path, out):
+    study = {"model": tile, "parameters": {"side": [2, 3]}, "goal": {"minimize": "-area / side"}}
+    table = optimizer.export(optimizer.sweep(study, out), tmp_path / "rows.csv")
+    assert "area / side" in table.read_text()
+    designs = cli("eval", f"{__file__}:tile", "--table", table, "--json").json["designs"]
+    assert [design["area"] for design in designs] == [4, 9]

@@ -26,7 +26,7 @@ def test_result_has_the_fields_of_the_json():
     result = pickle.loads(pickle.dumps(optimizer.evaluate("bracket", width=10)))
     assert (result.evaluations, result.designs.area.tolist()) == (1, [50])
     assert result.seconds > 0
-    assert len(optimizer.evaluate("bracket", width=[])) == 0
+    assert len(optimizer.evaluate(model="bracket", width=[])) == 0
 
 
 def test_many_designs_keep_their_order_and_the_callers_arrays():

@@ -124,3 +124,20 @@ def test_any_text_is_parsed_or_refused(pieces):
 def test_code_is_refused(text):
     with pytest.raises(InputError):
         parse(text, NAMES)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("a <= 600 MPa", "no unit"),
+        ("a <= 30°", "no unit"),
+        ("2a <= b", "needs a \\*"),
+        ("a >= 99 %", "0.99"),
+        ("a % 2 == 0", "floor"),
+        ("a == 'steel'", "choice"),
+        ("a <= 1e-3 +", "An expression holds"),
+    ],
+)
+def test_common_slips_get_their_own_advice(text, advice):
+    with pytest.raises(InputError, match=advice):
+        parse(text, NAMES)

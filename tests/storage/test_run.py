@@ -1,5 +1,6 @@
 """`mechopt run` and `optimizer.run`, from a study file to what is printed and kept."""
 
+import json
 import shutil
 import tempfile
 import threading
@@ -119,6 +120,10 @@ def test_missing_files_and_bad_flags_exit_2(tmp_path):
     (tmp_path / "theirs/designs.csv").write_text("by hand")
     for arguments, word in [
         (["nothing.toml"], "nothing.toml"),
+        ([study.with_suffix("")], f"Did you mean {study}?"),
+        (["planetary"], "`mechopt new planetary`"),
+        ([__file__], "not a study"),
+        ([study, "--out", ""], "no path"),
         ([study, "--top", -1], "--top"),
         ([study, "--out", study], "is a file"),
         ([study, "--out", study / "below"], "Not a directory"),
@@ -188,6 +193,35 @@ def test_what_a_model_prints_stays_out_of_the_json(tmp_path, out):
     model = beams.MODEL.replace("@model", 'print("loading")\n\n@model')
     outcome = cli("run", write_study(tmp_path, model=model), "--out", out, "--json")
     assert outcome.json["designs"] and "loading" in outcome.stderr
+
+
+def test_parameters_that_the_model_ranges_itself_are_not_passed_off_as_covered(tmp_path):
+    study = tmp_path / "path.toml"
+    study.write_text(
+        'model = "four_bar"\n[parameters]\nframe = [90, 100]\ncrank = 20\ncoupler = 90\nrocker = 70\nstart_angle = 0\n'
+        "[data]\npath = { x = [0, 30, 60, 70], y = [0, 4, 4, -22], angle = [0, 40, 80, 200] }\n"
+        '[goal]\nminimize = "path_error"\n'
+    )
+    swept = cli("sweep", study, "--json", cwd=tmp_path)
+    assert swept.json["finished"] and not swept.json["complete"] and "pivot_x" in swept.stderr
+    assert not optimizer.report(tmp_path / "results/path").complete
+
+    proof = " ".join(cli("run", study, cwd=tmp_path).stdout.partition("Proven")[2].split())
+    assert "pivot_x, pivot_y, frame_angle that the model solved" in proof
+    assert "frame_angle by its own rule" in optimizer.report(tmp_path / "results/path", trials=0).path.read_text(
+        "utf-8"
+    )
+
+
+@pytest.mark.parametrize("part", ["study", "versions"])
+def test_manifest_that_lacks_a_part_is_called_damaged(tmp_path, out, part):
+    study = write_study(tmp_path)
+    cli("run", study, "--out", out)
+    manifest = out / "mechopt.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {part: {"study": {}, "versions": None}[part]}))
+    for outcome in (cli("run", study, "--out", out), cli("report", out)):
+        assert outcome.status == 2 and "mechopt.json: this file is damaged" in outcome.stderr
+    assert "results/" + study.stem in cli("report", study).stderr
 
 
 def test_table_says_whether_the_answer_is_proven(tmp_path):

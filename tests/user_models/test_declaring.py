@@ -93,3 +93,15 @@ def test_a_file_that_gives_no_model_exits_2(tmp_path, body, reference, words):
     outcome = cli("eval", reference, "x=1", cwd=tmp_path)
     assert outcome.status == 2
     assert words in outcome.stderr
+
+
+def test_a_name_that_python_respells_can_be_typed_as_in_the_source(tmp_path):
+    micro = "\N{MICRO SIGN}"
+    path = write(
+        tmp_path, f"@model(outputs=['grip'], units={{'{micro}': '%'}})\ndef part({micro}=1.0):\n    return 2 * {micro}"
+    )
+    assert optimizer.evaluate(f"{path}:part", **{micro: 3}).grip[0] == 6
+    assert cli("eval", f"{path}:part", f"{micro}=4", "--json").json["designs"][0]["grip"] == 8
+    study = {"model": f"{path}:part", "parameters": {micro: 5}, "tolerances": {micro: 0.5}}
+    spread = optimizer.tolerance(study, samples=1024).iloc[0]
+    assert spread.nominal == 10 and 10.9 < spread["max"] <= 11

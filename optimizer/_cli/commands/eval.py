@@ -59,7 +59,8 @@ def _given(model: "Model", texts: dict[str, str], path: Path | None) -> tuple["G
     typed: Given = {}
     for name, text in texts.items():
         try:
-            typed[name] = written_number(parameter_named(model, name), text)
+            parameter = parameter_named(model, name)
+            typed[parameter.name] = written_number(parameter, text)
         except InputError as error:
             raise InputError(error.cause, key=name) from None
     columns, table = read_designs(model, path) if path else ({}, None)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from optimizer._base.notices import notice
+from optimizer._base.notices import counted, notice
 from optimizer._cli.main import INTERRUPTED, NO_FEASIBLE_DESIGN
 from optimizer._cli.output import json_option, print_designs, print_json, progress_bar
 
@@ -102,6 +102,7 @@ def _print_summary(outcome: "Outcome", shard: str | None) -> None:
     if len(listed):
         print()
     who = f"Shard {shard}: " if shard else ""
-    print(f"{who}{outcome.evaluations:,} points evaluated in {outcome.seconds:.3g} s, into {sweep.directory}.")
+    print(f"{who}{counted(outcome.evaluations, 'point')} evaluated in {outcome.seconds:.3g} s, into {sweep.directory}.")
     if outcome.finished:
-        print(f"All {sweep.points:,} points are done: {sweep.feasible:,} are feasible, and {sweep.rows:,} are stored.")
+        points = counted(sweep.points, "point")
+        print(f"The sweep is finished: {points}, {sweep.feasible:,} feasible, {sweep.rows:,} stored.")

@@ -1,5 +1,6 @@
 """The `@model` decorator. It only marks the function, so that a file of models imports at once."""
 
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -26,9 +27,13 @@ def model(outputs: Sequence[str] = (), *, units: Mapping[str, str] | None = None
         raise InputError(f"@model needs the names of the function's outputs. Write {EXAMPLE}.")
     if units is not None and not (isinstance(units, Mapping) and all(isinstance(u, str) for u in units.values())):
         raise InputError('units must give a text for each name. Write units={"mass": "kg"}.')
+    # As Python respells the arguments' names.
+    respelt = {
+        key if key in names else unicodedata.normalize("NFKC", str(key)): unit for key, unit in (units or {}).items()
+    }
 
     def mark(function: _Function) -> _Function:
-        setattr(function, _MARK, Declaration(tuple(names), dict(units or {})))
+        setattr(function, _MARK, Declaration(tuple(names), respelt))
         return function
 
     return mark

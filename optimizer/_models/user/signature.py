@@ -18,7 +18,6 @@ from optimizer._models.user.decorator import Declaration
 FINITE_OUTPUTS = "finite_outputs"
 # The columns that every table of designs may have besides the model's own.
 _TAKEN = ("trial", "feasible", "violated", "point", "pass_rate", FINITE_OUTPUTS)
-_EXACT_WHOLE = 2.0**53
 _KINDS = 'Annotate it as float, int, bool or Literal["a", "b"].'
 
 
@@ -87,7 +86,7 @@ def _kind(name: str, annotation: Any) -> tuple[Any, dict[str, Any]]:
     if annotation in (bool, np.bool_):
         return bool, {"kind": "whole", "choices": (0, 1), "limits": Limits(0, 1)}
     if isinstance(annotation, type) and issubclass(annotation, numbers.Integral):
-        return int, {"kind": "whole", "limits": Limits(-_EXACT_WHOLE, _EXACT_WHOLE)}
+        return int, {"kind": "whole"}
     if isinstance(annotation, type) and issubclass(annotation, numbers.Real):
         return float, {}
     raise InputError(f"the parameter {name} cannot be a {inspect.formatannotation(annotation)}. {_KINDS}")
