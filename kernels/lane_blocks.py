@@ -7,9 +7,9 @@ for overlap, and since every block is full, a design's result does not depend on
 from types import ModuleType
 
 from kernels.jit import Floats, internal, rows
-from kernels.lanes import WIDTH, load, store
+from kernels.lanes import WIDE, WIDTH, load, store
 
-LANES = 4 * WIDTH
+LANES = WIDE
 
 
 def places(*names: str) -> ModuleType:

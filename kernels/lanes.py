@@ -1,4 +1,4 @@
-"""Eight numbers that are worked on as one, for loops that the compiler does not vectorise by itself.
+"""Eight numbers, or 32, that are worked on as one, for loops that the compiler does not vectorise by itself.
 
 `Lanes` take `+ - * /` with each other and with plain numbers. Every lane goes through the same machine
 instructions, so its result does not depend on which lane it is, or on what the others hold.
@@ -18,45 +18,50 @@ from kernels.jit import Floats
 from kernels.linking import allocating_part
 
 WIDTH = 8
+WIDE = 4 * WIDTH  # several registers, whose instructions alternate: so a long formula does not wait for itself
 Lanes = Any  # exists only inside kernels
-
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+    def __init__(self, width: int) -> None:
+        super().__init__(f"Lanes{width}")
+        self.width = width
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(ir.DoubleType(), self.width)
 
 
-_LANES = _LanesType()
+_LANES = _LanesType(WIDTH)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, kind.vector)
 
 
-def _widened(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == _LANES:
+def _widened(context: Any, builder: Any, value: Any, kind: Any, lanes: Any = _LANES) -> Any:
+    if kind == lanes:
         return value
     number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(_VECTOR(None), number, cgutils.int32_t(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, WIDTH)(None))
+    first = builder.insert_element(lanes.vector(None), number, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, lanes.width)(None))
 
 
 def _define(function: Callable[..., Any], build: Callable[[Any, Any, Any], Any]) -> None:
     """Let a function of two numbers take lanes on either side."""
 
     def typer(left: Any, right: Any) -> Any:
-        kinds = (left, right)
-        return _LANES if _LANES in kinds and all(isinstance(k, _LanesType | types.Number) for k in kinds) else None
+        kinds = [kind for kind in {left, right} if not isinstance(kind, types.Number)]
+        return kinds[0] if len(kinds) == 1 and isinstance(kinds[0], _LanesType) else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return build(builder, *(_widened(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
+        pairs = zip(values, signature.args, strict=True)
+        return build(builder, *(_widened(context, builder, *pair, signature.return_type) for pair in pairs))
 
     type_callable(function)(lambda _context: typer)
-    for kinds in ((_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)):
+    for kinds in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
         lower_builtin(function, *kinds)(lower)
 
 
@@ -82,17 +87,29 @@ def spread(_typing: Any, number: Any) -> Any:
 
 
 @intrinsic
-def square_root(_typing: Any, _lanes: Any) -> Any:
+def square_root(_typing: Any, lanes: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64"), values)
+        kind = ir.FunctionType(lanes.vector, [lanes.vector])
+        root = cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{lanes.width}f64")
+        return builder.call(root, values)
 
-    return _LANES(_LANES), generate
+    return lanes(lanes), generate
+
+
+@intrinsic
+def as_exponent(_typing: Any, lanes: Any) -> Any:
+    """Return the numbers whose sign and exponent are the last twelve bits of these, and whose mantissa is 1."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = ir.VectorType(ir.IntType(64), lanes.width)
+        return builder.bitcast(builder.shl(builder.bitcast(values[0], bits), bits([52] * lanes.width)), lanes.vector)
+
+    return lanes(lanes), generate
 
 
 @intrinsic
 def total(_typing: Any, _lanes: Any) -> Any:
-    """Return the sum of the lanes."""
+    """Return the sum of WIDTH lanes."""
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         lanes, half = values[0], WIDTH // 2
@@ -104,7 +121,7 @@ def total(_typing: Any, _lanes: Any) -> Any:
     return types.float64(_LANES), generate
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: Any) -> Any:
     """Point at `array[index]`. An index with one entry too few means the start of the last axis."""
     kind, index_kind = signature.args[:2]
     if isinstance(index_kind, types.BaseTuple):
@@ -114,28 +131,34 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     index = [context.cast(builder, value, source, types.intp) for value, source in pairs]
     index += [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
     array = context.make_array(kind)(context, builder, values[0])
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, index), _VECTOR.as_pointer())
+    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, array, index), lanes.vector.as_pointer())
+
+
+def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.load(_address(context, builder, signature, values, signature.return_type), align=8)
 
 
 @intrinsic
 def load(_typing: Any, array: Any, index: Any) -> Any:
     """Read WIDTH neighbours from a C-ordered array of floats. Nothing checks the bounds."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
-
-    return _LANES(array, index), generate
+    return _LANES(array, index), _read
 
 
 @intrinsic
-def store(_typing: Any, array: Any, index: Any, _lanes: Any) -> Any:
-    """Write what `load` reads."""
+def load_wide(_typing: Any, array: Any, index: Any) -> Any:
+    """Read WIDE neighbours, as `load` does."""
+    return _LanesType(WIDE)(array, index), _read
+
+
+@intrinsic
+def store(_typing: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """Write what `load` or `load_wide` reads."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, signature, values), align=8)
+        builder.store(values[2], _address(context, builder, signature, values, lanes), align=8)
         return context.get_dummy_value()
 
-    return types.void(array, index, _LANES), generate
+    return types.void(array, index, lanes), generate
 
 
 @allocating_part

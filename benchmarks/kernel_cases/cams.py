@@ -38,9 +38,14 @@ def cam_batch(count=1000):
     return builtin_model("cam"), _uniform(count, base_radius=(30, 45), arm=(52, 70))
 
 
-def run_out_batch(count=4000):
+def run_out_batch(count=4000, even=True):
     columns = _uniform(count, loss_constant=(0, 2), constant_loss=(0.1, 10), start_speed=(100, 140))
-    return _with_study_table("cam_run_out", "cam_run_out_record.csv"), columns
+    model = _with_study_table("cam_run_out", "cam_run_out_record.csv")
+    if not even:
+        record = model.data["run_out"]
+        turns = record["revolution"] + _uniform(len(record), shift=(0, 1))["shift"]
+        model = with_data(builtin_model("cam_run_out"), {"run_out": Table({**record.columns, "revolution": turns})})
+    return model, columns
 
 
 def hoist_batch(count=1000, duty=None):
@@ -59,7 +64,7 @@ def cutter_batch(count=4000):
 # motion and drive, and 10 parabolas of 8 with a division.
 CASES = [
     KernelCase("cam", cam_batch, panel.touch, operations=320 * 335 + 64 * 110, divisions=320 * 19),
-    KernelCase("cam_run_out, 12 readings", run_out_batch, run_out.coast, operations=85 + 12 * 42, divisions=9 + 12),
+    KernelCase("cam_run_out, 12 readings", run_out_batch, run_out.coast, operations=125 + 12 * 9, divisions=6 + 12),
     KernelCase(
         f"hoist, {LOG_ROWS} rows",
         lambda: hoist_batch(duty=made_up_duty(LOG_ROWS)),

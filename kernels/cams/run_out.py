@@ -9,16 +9,17 @@ import math
 
 from kernels.jit import Floats, compiled, row_names, rows, vectorised
 from kernels.lane_blocks import LANES, load_block, places, store_block
-from kernels.lanes import aligned
-from kernels.polynomial_exp import decayed, log_one_plus
+from kernels.lanes import aligned, larger, load_wide, square_root, store
+from kernels.polynomial_exp import exp_less_one, log_one_plus
 from kernels.polynomial_trig import arctangent
 
 IN = rows("loss_constant constant_loss start_speed rotor_inertia inertia swing stroke_angle")
 OUT = rows("revolutions stop_time dynamic_share misfit")
 
-LEAST_RATIO = 1e-100  # stands in for x = 0, where every formula has a limit
+LEAST_DRAG = 1e-100  # stands in for 0, where every formula has a limit
+NEGLIGIBLE = 1e-20  # an x that is lost in 1 + x
 
-AT = places(*row_names(IN), *row_names(OUT), "ratio", "per_ratio", "free_turns", "fading")
+AT = places(*row_names(IN), *row_names(OUT), "ratio", "per_ratio", "free_time", "fading")
 BLOCK_SIZE = AT.fading + LANES
 
 
@@ -26,26 +27,38 @@ BLOCK_SIZE = AT.fading + LANES
 def coast(block: Floats, record: Floats) -> None:
     """Solve a block of designs. The record holds a revolution and a speed for each reading."""
     for i in range(LANES):
-        omega, per_loss = block[AT.start_speed + i] * (math.pi / 30.0), 1.0 / block[AT.constant_loss + i]
-        lever = omega * block[AT.swing + i] / block[AT.stroke_angle + i]
-        ratio = max(2.0 * block[AT.loss_constant + i] * block[AT.inertia + i] * lever * lever * per_loss, LEAST_RATIO)
-        free_turns = 0.5 * block[AT.rotor_inertia + i] * omega * omega * per_loss
-        block[AT.ratio + i], block[AT.per_ratio + i], block[AT.free_turns + i] = ratio, 1.0 / ratio, free_turns
-        block[AT.fading + i], block[AT.misfit + i] = ratio / free_turns, 0.0
+        omega, rotor = block[AT.start_speed + i] * (math.pi / 30.0), block[AT.rotor_inertia + i]
+        loss, stroke, swing = block[AT.constant_loss + i], block[AT.stroke_angle + i], block[AT.swing + i]
+        inverse = 1.0 / (loss * rotor * stroke * stroke)  # one division serves three
+        per_loss, per_rotor = inverse * rotor * stroke * stroke, inverse * loss * stroke * stroke
+        drag = 2.0 * block[AT.loss_constant + i] * block[AT.inertia + i] * swing * swing * (inverse * loss * rotor)
+        drag = max(drag, LEAST_DRAG)
+        ratio = drag * omega * omega * per_loss
+        block[AT.ratio + i], block[AT.per_ratio + i] = ratio, 1.0 / ratio
+        block[AT.free_time + i], block[AT.fading + i] = 2.0 * math.pi * rotor * omega * per_loss, 2.0 * drag * per_rotor
     readings = len(record) // 2
+    fading, start = load_wide(block, AT.fading), load_wide(block, AT.start_speed)
+    squared_speed = start * start  # it decays towards minus `floor`
+    floor, misses = squared_speed * load_wide(block, AT.per_ratio), 0.0 * start
+    step, last, stride = misses, 0.0, 0.0
     for reading in range(readings):
+        # Each reading carries on from the one before, so evenly spaced ones share one exponential.
         turns, speed = record[2 * reading], record[2 * reading + 1]
-        for i in range(LANES):
-            left = max(1.0 - (1.0 + block[AT.per_ratio + i]) * decayed(block[AT.fading + i] * turns), 0.0)
-            miss = block[AT.start_speed + i] * math.sqrt(left) - speed
-            block[AT.misfit + i] += miss * miss
+        if turns < last:
+            squared_speed, last = start * start, 0.0
+        if turns - last != stride:
+            stride = turns - last
+            step = exp_less_one(fading * -stride)
+        squared_speed, last = squared_speed + step * (squared_speed + floor), turns
+        miss = square_root(larger(squared_speed, 0.0)) - speed
+        misses += miss * miss
+    store(block, AT.misfit, square_root(misses * (1.0 / readings)))  # NaN without a record
     for i in range(LANES):
-        ratio, per_ratio, free_turns = block[AT.ratio + i], block[AT.per_ratio + i], block[AT.free_turns + i]
-        kept, root = min(log_one_plus(ratio) * per_ratio, 1.0) if ratio > LEAST_RATIO else 1.0, math.sqrt(ratio)
-        free_time = 120.0 * free_turns / block[AT.start_speed + i]
-        block[AT.revolutions + i], block[AT.dynamic_share + i] = free_turns * kept, 1.0 - kept
+        ratio, per_ratio, free_time = block[AT.ratio + i], block[AT.per_ratio + i], block[AT.free_time + i]
+        kept, root = min(log_one_plus(ratio) * per_ratio, 1.0) if ratio > NEGLIGIBLE else 1.0, math.sqrt(ratio)
+        block[AT.revolutions + i] = free_time * block[AT.start_speed + i] * kept / 120.0
         block[AT.stop_time + i] = free_time * arctangent(root, 1.0) * (root * per_ratio)
-        block[AT.misfit + i] = math.sqrt(block[AT.misfit + i] / readings)  # NaN without a record
+        block[AT.dynamic_share + i] = 1.0 - kept
 
 
 @compiled

@@ -4,7 +4,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import optimizer
-from kernels.polynomial_exp import decayed, log_one_plus
+from kernels.lanes import WIDE, load_wide, store
+from kernels.polynomial_exp import decayed, exp_less_one, log_one_plus
 from optimizer._input.table import Table
 from optimizer._models.batch import evaluate_batch, with_data
 from optimizer._models.builtin.cam_run_out import CAM_RUN_OUT
@@ -45,6 +46,28 @@ def test_the_polynomials_match_the_c_library():
     x = np.concatenate([[0], np.logspace(-300, 300, 601), np.linspace(0, 45, 4001)])
     ours = numba.njit(lambda numbers: [(decayed(number), log_one_plus(number)) for number in numbers])(x)
     np.testing.assert_allclose(ours, np.c_[-np.expm1(-x), np.log1p(x)], rtol=1e-15)
+
+
+def test_the_exponential_of_lanes_matches_the_c_library():
+    @numba.njit
+    def in_place(numbers):
+        for first in range(0, len(numbers), WIDE):
+            store(numbers, first, exp_less_one(load_wide(numbers, first)))
+
+    x = -np.concatenate([np.logspace(-300, 300, 20 * WIDE), np.linspace(0, 45, 200 * WIDE)])
+    in_place(ours := x.copy())
+    np.testing.assert_allclose(ours, np.expm1(x), rtol=1e-15)
+
+
+@pytest.mark.parametrize(
+    "turns", [np.arange(0, 70, 5.0), np.arange(100_000) / 2048, np.array([40, 10, 10, 20, 30, 31.5, 0, 1e6, 3, 6])]
+)
+def test_the_misfit_of_even_long_and_unordered_records(turns):
+    drag, start = 2 * 0.4 * 1.471 * (10 / 90) ** 2, 120 * np.pi / 30
+    square = np.maximum((start**2 + 1.7 / drag) * np.exp(-drag * turns) - 1.7 / drag, 0)
+    record = Table({"revolution": turns, "speed": np.sqrt(square) * 30 / np.pi + 0.5})
+    values = evaluate_batch(with_data(CAM_RUN_OUT, {"run_out": record}), {}).values
+    assert values["misfit"][0] == pytest.approx(0.5, abs=1e-9)
 
 
 def test_the_ready_study_recovers_the_losses_that_made_its_record(tmp_path):
