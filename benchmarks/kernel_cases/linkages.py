@@ -26,6 +26,7 @@ CASES = [
         four_bar.positions,
         operations=18 * (24 + 22) + 550,  # pose and error of each target; the outputs, with their polynomial angles
         divisions=18 * 2 + 30,
+        why_scalar="the rest is the same loop again, for the 2 points left over after two vectors of 8",
     ),
     KernelCase(
         "slider_crank",
@@ -34,6 +35,7 @@ CASES = [
         operations=(2 * 48 + 4 * 80) * 75,  # two coarse scans, and five zooms on each of four peaks
         divisions=(2 * 48 + 4 * 80) * 2,
         library_calls=2,
+        why_scalar="the rest is the same loop again for left-over samples, of which 48 and 16 leave none",
     ),
     KernelCase(
         "linkage, Jansen's leg",
@@ -41,6 +43,7 @@ CASES = [
         joints.trace,
         operations=361 * (5 * (108 + 45) + 12 + 8 * 12),  # five dyads and their checks, the crank, each joint's extents
         divisions=361 * 5 * 5,
+        why_scalar="the rest is each joint's loop again, for the 1 sample left over after 45 vectors of 8",
     ),
     KernelCase(
         "sewing_feed",
@@ -48,5 +51,6 @@ CASES = [
         sewing.trace_dog,
         operations=361 * (38 + 104 + 4 * 7 + 2 * 3) + 150 * 4,  # needle, dog, extents, strokes; the mismatch
         divisions=361 * 9,
+        why_scalar="the rest runs once a design: setting up the two drives, and the last of 361 samples",
     ),
 ]

@@ -128,9 +128,11 @@ def trace(joints: Floats, state: Floats, first: int, count: int) -> None:
                 moving = _carried(base, axis, along, _other_leg(along, p, side))
                 _write(own, at, moving, 0.5 * (p * p + q * q - length[0] ** 2) * scale, -length[0] * length[1] * scale)
         elif kind == KIND.rrp:
+            for at in range(count):  # a loop of its own: with four lines to test for overlap, none would vectorise
+                _write(own, at, _between(_read(b, at), _read(c, at)), 0.0, 0.0)
             for at in range(count):
                 base, start = _read(a, at), _read(b, at)
-                axis, _, _ = _axis(_between(start, _read(c, at)))
+                axis, _, _ = _axis(_read(own, at))
                 unit, spin, spin_rate = axis
                 lag, back = _between(base, start), unit.conjugate()
                 gap, speed, acceleration = lag[0] * back, lag[1] * back, lag[2] * back
