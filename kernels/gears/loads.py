@@ -12,6 +12,7 @@ from kernels.linking import part
 from kernels.polynomial_trig import arctangent, sine
 
 MAX_NEWTON_STEPS = 30  # 4 are usual
+ROUNDING = 1e-12  # of the line of action; a ring's tip can be cut to meet the planet's base circle exactly
 ROOT_3 = math.sqrt(3.0)
 STEEPEST_HELIX = 30.0  # degrees; a steeper one relieves the root no further
 
@@ -54,7 +55,7 @@ def _root_factor(mesh: Record, gear: Record, lane: int, squared_cos_base: float)
 def _sliding(mesh: Record, lane: int) -> float:
     """Return the largest specific sliding, or NaN if contact reaches a base circle."""
     start, end, line = mesh.contact_start[lane], mesh.planet.roll[lane], mesh.line[lane]
-    if not min(start, line - mesh.side * start, end, line - mesh.side * end) > 0.0:
+    if not min(start, line - mesh.side * start, end, line - mesh.side * end) > ROUNDING * line:
         return math.nan
     teeth = mesh.central.teeth[lane] * mesh.planet.per_tooth[lane]
     at_start, at_end = teeth * start / (line - mesh.side * start), teeth * end / (line - mesh.side * end)

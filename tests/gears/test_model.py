@@ -44,6 +44,13 @@ def test_impossible_input_is_infeasible_by_name(scheme, given, broken, null):
     assert design[null] is None
 
 
+def test_contact_that_starts_on_a_base_circle_has_no_sliding():
+    # The ring's tip is cut to meet an undercut planet there, and rounding must not turn 1/0 into 1e15.
+    shifts = np.linspace(-0.3, 0.3, 40)
+    values, _ = evaluate_batch(builtin_model("planetary"), {"sun": 30, "planet": 10, "ring": 50, "x_planet": shifts})
+    assert np.isfinite(values["contact_ratio_2"]).all() and np.isnan(values["sliding_2"]).all()
+
+
 def test_shifts_that_contradict_the_centre_distance():
     teeth = {"sun": 24, "planet": 24, "ring": 72, "centre_distance": 24, "x_planet": 0}
     assert one("planetary", **teeth, x_sun=0.0019)["feasible"]
