@@ -21,6 +21,7 @@ _SAMPLES_PER_JOB = 50
 _HELD_STARTS = 3
 _RADII = (0.1, 0.01, 0.3, 0.03, 0.001)  # of islands round the best design
 _AGREEING_RUNS, _AGREEING_JOBS = 12, 5
+_MOST_PATIENCES = 8  # a search that only creeps on ends too
 
 
 class Evolution:
@@ -81,7 +82,10 @@ class Evolution:
         if len(self._leaders) >= _AGREEING_JOBS and keeper.all_runs_agree(_AGREEING_RUNS):
             return True
         idle = keeper.evaluations - keeper.last_gain
-        return idle >= max(patience, min(2 * keeper.last_gain, 3 * patience)) or keeper.evaluations >= 15 * patience
+        return (
+            idle >= max(patience, min(2 * keeper.last_gain, 3 * patience))
+            or keeper.evaluations >= _MOST_PATIENCES * patience
+        )
 
 
 def minimised_target(engine: Engine) -> float:
