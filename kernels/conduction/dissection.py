@@ -9,12 +9,14 @@ Indices in the inner loops are unsigned, which spares Numba's test for a negativ
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from kernels.conduction.elements import STIFFNESS
+from kernels.conduction.elements import SHAPE, STIFFNESS
+from kernels.conduction.tiles import ABSENT, NODES, RIM, RIM_START, ROOM, condense, expand
 from kernels.jit import Floats, Integers, rows
-from kernels.lanes import WIDTH, aligned, load, spread, store, total
+from kernels.lanes import WIDTH, load, spread, store, total
 from kernels.linking import allocating_part, part
 
 FRONT = rows("first size pivots stride factor room")  # `first`, `factor` and `room` are offsets
@@ -27,43 +29,60 @@ BLOCK = 4  # rows that are updated together
 np.empty(4_000_000)
 
 
+class Elements(NamedTuple):
+    nodes: Integers  # by element, in order of leaves: nine nodes or a tile's rim, and ABSENT for the rest
+    kinds: Integers  # a SHAPE
+    weights: Floats  # of the stiffness in x and y, for an element that is no tile
+    leaves: Integers
+    depth: int
+    tile_nodes: Integers  # by tile, up to whole lanes
+    tile_weights: Floats
+
+
 @allocating_part
-def _node_keys(elements: Integers, leaves: Integers, node_count: int) -> Integers:
-    first, keys = np.zeros(node_count, np.int64), np.zeros(node_count, np.int64)
+def _scratch(size: int) -> Floats:
+    """Return room, not cleared, that starts on a cache line."""
+    room = np.empty(size + WIDTH)
+    return room[-(np.int64(room.ctypes.data) // 8) % WIDTH :]
+
+
+@allocating_part
+def _heights(elements: Integers, leaves: Integers, node_count: int) -> Integers:
+    """Return the height of the lowest branch that holds all of each node's elements."""
+    first, heights = np.zeros(node_count, np.int64), np.zeros(node_count, np.int64)
     for element in range(len(elements)):
-        for local in range(9):
+        for local in range(elements.shape[1]):
             node = elements[element, local]
-            first[node] = first[node] or leaves[element]
-            keys[node] |= first[node] ^ leaves[element]
-    for node in range(node_count):
-        height = 0
-        while keys[node] >> height:
-            height += 1
-        keys[node] = height << NODE_BITS | node
-    return keys
+            if node != ABSENT:
+                first[node] = first[node] or leaves[element]
+                while (first[node] ^ leaves[element]) >> heights[node]:
+                    heights[node] += 1
+    return heights
 
 
 @allocating_part
 def _plan(elements: Integers, leaves: Integers, depth: int, node_count: int) -> tuple[Integers, Integers, int, int]:
     """Return the table of fronts, their sorted keys, and the room that the factors and the fronts need."""
-    keys, seen = _node_keys(elements, leaves, node_count), np.zeros(node_count, np.int64)
-    fronts, members = np.zeros((2 << depth, 6), np.int64), np.empty(9 * len(elements) * (depth + 1), np.int64)
+    heights, seen = _heights(elements, leaves, node_count), np.zeros(node_count, np.int64)
+    fronts, members = np.zeros((2 << depth, 6), np.int64), np.empty(elements.size * (depth + 1), np.int64)
+    keys = np.empty(node_count, np.int64)
     element = end = factor_room = front_room = 0
     for height in range(depth + 1):
         largest = 0
         for front in range(1 << depth - height, 2 << depth - height):
             first = end
             while height == 0 and element < len(elements) and leaves[element] == front:
-                for local in range(9):
+                for local in range(elements.shape[1]):
                     node = elements[element, local]
-                    if seen[node] != front:
-                        seen[node], place = front, end
-                        while place > first and members[place - 1] > keys[node]:
-                            members[place] = members[place - 1]
-                            place -= 1
-                        members[place] = keys[node]
+                    if node != ABSENT and seen[node] != front:
+                        seen[node], keys[end - first] = front, heights[node] << NODE_BITS | node
                         end += 1
                 element += 1
+            for own in range(end - first):  # counting has no branches, and beats a sort of so few
+                place = first
+                for other in range(end - first):
+                    place += keys[np.uint64(other)] < keys[own]
+                members[place] = keys[own]
             if height:
                 end = _merge(fronts, members, front, int(end))
             pivots = 0
@@ -132,8 +151,8 @@ def _open_front(
     """Clear a front, enter its pivots' surface terms, and note `where` each of its nodes is."""
     first, size = fronts[front, FRONT.first], fronts[front, FRONT.size]
     at, stride = fronts[front, FRONT.room], fronts[front, FRONT.stride]
-    for row in range(size + BLOCK):
-        for column in range(row // WIDTH * WIDTH, stride, WIDTH):
+    for column in range(0, stride, WIDTH):
+        for row in range(min(column + WIDTH, size + BLOCK)):
             store(room, at + row * stride + column, spread(0.0))
     for row in range(size):
         node = members[first + row] & NODE_MASK
@@ -155,6 +174,21 @@ def _add_element(
 
 
 @part
+def _add_tile(room: Floats, fronts: Integers, front: int, places: Integers, entries: Floats, tile: int) -> None:
+    """Add what a tile leaves on its rim. It is not sorted as the front is, so an entry may have to be mirrored."""
+    at, size, stride = fronts[front, FRONT.room], fronts[front, FRONT.size], fronts[front, FRONT.stride]
+    places[RIM], places[RIM + 1] = size, size + 1
+    source = tile // WIDTH * ROOM + RIM_START * WIDTH + tile % WIDTH
+    for row in range(RIM):
+        own = places[row]
+        for column in range(row, RIM + 2 if own != ABSENT else row):
+            other = max(places[np.uint64(column)], 0)  # an absent node adds 0, so anywhere will do
+            target = at + min(own, other) * stride + max(own, other)
+            room[np.uint64(target)] += entries[np.uint64(source + column * WIDTH)]
+        source += (RIM + 1 - row) * WIDTH
+
+
+@part
 def _add_child(
     room: Floats, fronts: Integers, members: Integers, child: int, where: Integers, places: Integers
 ) -> None:
@@ -170,10 +204,12 @@ def _add_child(
             room[np.uint64(target + places[np.uint64(column)])] += room[np.uint64(source + column)]
 
 
-@allocating_part
-def _substitute(factors: Floats, fronts: Integers, members: Integers, values: Floats, ones: Floats) -> float:
+@part
+def _substitute(
+    factors: Floats, fronts: Integers, members: Integers, values: Floats, ones: Floats, own: Floats, own_ones: Floats
+) -> float:
     """Solve from the root down, and return the greatest error in the solution that should be 1."""
-    own, own_ones, rounding = aligned(values.size + 2 * WIDTH), aligned(values.size + 2 * WIDTH), 0.0
+    rounding = 0.0
     for front in range(1, len(fronts)):
         first, size, pivots = fronts[front, FRONT.first], fronts[front, FRONT.size], fronts[front, FRONT.pivots]
         stride = fronts[front, FRONT.stride]
@@ -195,25 +231,27 @@ def _substitute(factors: Floats, fronts: Integers, members: Integers, values: Fl
 
 
 @allocating_part
-def solve(
-    elements: Integers, shapes: Integers, weights: Floats, leaves: Integers, depth: int, films: Floats, loads: Floats
-) -> tuple[Floats, float]:
-    """Solve each case of (Σ elements + diag(films))·u = loads. Return the solutions and the worst rounding error.
-
-    An element is nine nodes, a shape, and the weights of its stiffness in x and y. Elements come in order of leaves.
-    """
+def solve(elements: Elements, films: Floats, loads: Floats) -> tuple[Floats, float]:
+    """Solve each case of (Σ elements + diag(films))·u = loads. Return the solutions and the worst rounding error."""
+    nodes, kinds, weights, leaves, depth, tile_nodes, tile_weights = elements
     node_count = films.shape[1]
-    fronts, members, factor_room, front_room = _plan(elements, leaves, depth, node_count)
-    factors, room, values, ones = aligned(factor_room), aligned(front_room), np.zeros(films.shape), np.zeros(node_count)
-    where, places, rounding = np.zeros(node_count, np.int64), np.zeros(node_count + 9, np.int64), 0.0
+    fronts, members, factor_room, front_room = _plan(nodes, leaves, depth, node_count)
+    factors, room, entries = _scratch(factor_room), _scratch(front_room), _scratch(len(tile_nodes) // WIDTH * ROOM)
+    own, own_ones = _scratch(node_count + 2 * NODES * WIDTH), _scratch(node_count + 2 * WIDTH)
+    values, ones = np.zeros(films.shape), np.empty(node_count)
+    where, places, rounding = np.empty(node_count, np.int64), np.empty(node_count + RIM, np.int64), 0.0
     for case in range(len(films)):
+        condense(entries, tile_nodes, tile_weights, films[case], loads[case])
         element, front = 0, 1 << depth
         while True:
             _open_front(room, fronts, members, front, films[case], loads[case], where)
-            while element < len(elements) and leaves[element] == front:
-                for local in range(9):
-                    places[local] = where[elements[element, local]]
-                _add_element(room, fronts, front, places, shapes[element], weights[element, 0], weights[element, 1])
+            while element < len(nodes) and leaves[element] == front:
+                for local in range(nodes.shape[1]):
+                    places[local] = ABSENT if nodes[element, local] == ABSENT else where[nodes[element, local]]
+                if kinds[element] >= SHAPE.first_tile:
+                    _add_tile(room, fronts, front, places, entries, kinds[element] - SHAPE.first_tile)
+                else:
+                    _add_element(room, fronts, front, places, kinds[element], weights[element, 0], weights[element, 1])
                 element += 1
             if front < 1 << depth:
                 for child in range(2 * front, 2 * front + 2):
@@ -228,5 +266,7 @@ def solve(
                 front += 1
                 while front < 1 << depth:
                     front *= 2
-        rounding = max(rounding, _substitute(factors, fronts, members, values[case], ones))
+        on_rims = _substitute(factors, fronts, members, values[case], ones, own, own_ones)
+        inside = expand(entries, tile_nodes, values[case], ones, own)
+        rounding = max(rounding, max(on_rims, inside))
     return values, rounding

@@ -7,7 +7,8 @@ import numpy as np
 from kernels.jit import Floats, rows
 
 # A whole cell; its half below the rising or the falling diagonal; a conductance between nodes 0 and 1.
-SHAPE = rows("whole below_rising below_falling link")
+# The tiles are numbered on from there.
+SHAPE = rows("whole below_rising below_falling link first_tile")
 
 _NODES = list(itertools.product(range(3), repeat=2))
 _HELD = np.array([[True] * 9, [p >= q for p, q in _NODES], [p + q <= 2 for p, q in _NODES], [True] * 2 + [False] * 7])

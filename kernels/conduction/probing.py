@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from kernels.conduction.assembly import node_of
 from kernels.conduction.layout import Plan, locate
-from kernels.conduction.mesh import Solution, node_of
+from kernels.conduction.mesh import Solution
 from kernels.jit import Floats, Integers
 from kernels.linking import allocating_part, part
 

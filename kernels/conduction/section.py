@@ -26,7 +26,8 @@ from kernels.linking import allocating_part
 IN = rows("patch_x patch_y patch_width patch_height patch_conductivity probe_x probe_y")
 OUT = rows("heat_flow coupling surface_min f_rsi probe_temperature")
 MARGIN = rows("anchored warm_side resolved")
-# After the FINENESS; the two tables follow, row by row.
+# After the FINENESS; the two tables follow, row by row, and then, once they are known, the corners' variations with no
+# patch.
 CONSTANT = rows("warmest coldest regions boxes tables")
 # What laying a section out shows. The loose point, if not NaN, lies in a piece that meets no boundary.
 FOUND = rows("cells loose_x loose_y resolved finite tolerance")
@@ -65,10 +66,11 @@ def _tables(constants: Floats, patch: Floats) -> tuple[Floats, Floats, float]:
 
 
 @allocating_part
-def solve_section(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Solution]:
-    """Return what was FOUND, the grid's lines and cells, and the solution. There are no cells if there is none.
+def solve_section(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Solution, Floats]:
+    """Return what was FOUND, the grid's lines and cells, the solution, and the variation at each corner.
 
-    A first solution on a coarse grid shows which corners need fine cells.
+    There are no cells if there is no solution. A first solution on a coarse grid gives the variations, which show
+    which corners need fine cells. It is left out if there is no patch and the constants hold them.
     """
     regions, boxes, size = _tables(constants, patch)
     found, none, resistances = np.zeros(6), np.zeros((0, 0)), np.zeros((1, len(boxes)))
@@ -83,31 +85,34 @@ def solve_section(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Flo
         or max(max(-x[0], x[-1]), max(-y[0], y[-1])) > FARTHEST * size
         or not 0 < found[FOUND.cells] <= MOST_CELLS
     ):
-        return found, x, y, none, solution
+        return found, x, y, none, solution, found[:0]
     plan = plan_of(regions, boxes, x, y)
     i, j = loose_cell(plan)
     if i:
         found[FOUND.loose_x], found[FOUND.loose_y] = 0.5 * (x[i - 1] + x[i]), 0.5 * (y[j - 1] + y[j])
-        return found, x, y, none, solution
+        return found, x, y, none, solution, found[:0]
     for box in range(len(boxes)):
         resistances[0, box] = boxes[box, BOX.resistance]
     corners, reaches = find_corners(plan, size)
     fineness, variations = np.zeros(FINENESS_SIZE), np.zeros(reaches.size)
-    variations.fill(1.0)
-    for final in (False, True):
+    at = FINENESS_SIZE + CONSTANT.tables + regions.size + boxes.size
+    known = len(regions) == constants[FINENESS_SIZE + CONSTANT.regions] and constants.size == at + reaches.size
+    for corner in range(reaches.size):
+        variations[corner] = constants[at + corner] if known else 1.0
+    for final in range(1 if known else 0, 2):
         for row in range(FINENESS_SIZE):
             fineness[row] = constants[row] if final else COARSE[row]
-        if final:
+        if final and not known:
             variations = variations_near(plan, corners, reaches, x, y, cells, solution)
         x_sizes, y_sizes, resolved, finite = cell_sizes(plan, corners, reaches, variations, size, fineness)
         x = graded_lines(plan.xs, x_sizes, fineness[FINENESS.growth])
         y = graded_lines(plan.ys, y_sizes, fineness[FINENESS.growth])
         found[FOUND.cells], found[FOUND.resolved], found[FOUND.finite] = (x.size - 1) * (y.size - 1), resolved, finite
         if found[FOUND.cells] > MOST_CELLS:
-            return found, x, y, none, solution
+            return found, x, y, none, solution, found[:0]
         cells = refined_cells(plan.xs, plan.ys, plan.cells, x, y)
         solution = conduct(x, y, cells, np.zeros(cells.shape, np.int64), boxes, resistances)
-    return found, x, y, cells, solution
+    return found, x, y, cells, solution, variations
 
 
 @compiled
@@ -126,7 +131,7 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
             end += 1
             for row in range(patch.size):
                 same = same and end < parameters.shape[1] and parameters[row, end] == patch[row]
-        found, x, y, cells, solution = solve_section(constants, patch)
+        found, x, y, cells, solution, _ = solve_section(constants, patch)
         loose = not math.isnan(found[FOUND.loose_x])
         warm_side, resolved = math.nan, math.nan if loose else 1.0
         if cells.size:
@@ -149,5 +154,5 @@ def evaluate(parameters: Floats, constants: Floats, outputs: Floats, margins: Fl
 
 
 @compiled
-def section_field(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Solution]:
+def section_field(constants: Floats, patch: Floats) -> tuple[Floats, Floats, Floats, Floats, Solution, Floats]:
     return solve_section(constants, patch)

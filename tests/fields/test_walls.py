@@ -91,6 +91,19 @@ def test_random_sections_match_a_finer_grid():
         assert found["heat_flow"] == pytest.approx(fine["heat_flow"], rel=0.005)
 
 
+def test_the_grid_kept_for_no_patch_is_the_one_that_a_first_solution_gives():
+    regions, boundaries = iso_table(2, "regions"), iso_table(2, "boundaries")
+    patch = dict(
+        zip(
+            ("patch_x", "patch_width", "patch_y", "patch_height", "patch_conductivity"),
+            (0, 15, 35, 1.5, 230),
+            strict=True,
+        )
+    )
+    bare, patched = values(section(regions, boundaries)), values(section(regions[:-1], boundaries), **patch)
+    assert bare["heat_flow"] == pytest.approx(patched["heat_flow"], rel=1e-10)
+
+
 def test_random_corners_match_a_finer_grid():
     given = random_corners(np.random.default_rng(2), 50)
     found, fine = values(WALL_CORNER, **given), values(with_grid(WALL_CORNER, 1.8, 0.06, 0.3, 0.1), **given)

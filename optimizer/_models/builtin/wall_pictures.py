@@ -56,7 +56,7 @@ def draw_section(model: Model, design: Mapping[str, Value]) -> list[Picture]:
     given = {name: float(value) for name, value in design.items() if isinstance(value, int | float)}
     materials = Drawing("Materials", _section_parts(model, given))
     patch = np.array([given[name] for name in model.kernel.parameters[: IN.probe_x]])
-    _, x, y, cells, solution = cached(section_field)(model.kernel.constants, patch)
+    _, x, y, cells, solution, _ = cached(section_field)(model.kernel.constants, patch)
     if not cells.size or solution.rounding > MOST_ROUNDING:
         return [materials, _UNSOLVED]
     air = model.data["boundaries"]["temperature"]

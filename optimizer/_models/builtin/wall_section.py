@@ -15,7 +15,7 @@ from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
 _FINENESS = np.array([1.9, 0.02, 0.15, 0.3])  # as kernels.conduction.rows.FINENESS
-_COST_OF_A_CELL = 1e-6  # s
+_COST_OF_A_CELL = 6e-7  # s
 _PATCH_CELLS = 500
 _EDGES = (
     Column("x0", "left edge", "mm"),
@@ -43,7 +43,8 @@ def _bind(model: Model) -> Model:
             np.column_stack([boxes[name] for name in row_names(BOX)]).ravel(),
         ]
     )
-    cost = _COST_OF_A_CELL * (_checked_cells(regions, constants) + _PATCH_CELLS)
+    cells, variations = _solved_bare(regions, constants)
+    constants, cost = np.append(constants, variations), _COST_OF_A_CELL * (cells + _PATCH_CELLS)
     return replace(model, kernel=replace(model.kernel, constants=constants, cost=cost))
 
 
@@ -82,9 +83,9 @@ def _check_count(regions: Table, cells: float) -> None:
         )
 
 
-def _checked_cells(regions: Table, constants: Floats) -> float:
-    """Solve the section with no patch, refuse it if that cannot be done, and return its number of cells."""
-    found, _, _, cells, _ = cached(section_field)(constants, np.zeros(IN.probe_x))
+def _solved_bare(regions: Table, constants: Floats) -> tuple[float, Floats]:
+    """Solve the section with no patch, or refuse it. Return its number of cells and its corners' variations."""
+    found, _, _, cells, _, variations = cached(section_field)(constants, np.zeros(IN.probe_x))
     _check_count(regions, found[FOUND.cells])
     x, y = found[FOUND.loose_x], found[FOUND.loose_y]
     if not np.isnan(x):
@@ -101,7 +102,7 @@ def _checked_cells(regions: Table, constants: Floats) -> float:
             "one in a section of this size. Thicken it and adjust its conductivity, or make the section smaller.",
             int(thickness.argmin()),
         )
-    return found[FOUND.cells]
+    return found[FOUND.cells], variations
 
 
 WALL_SECTION = Model(
@@ -128,7 +129,7 @@ WALL_SECTION = Model(
         Condition("warm_side", "a boundary at the highest temperature touches the section"),
         Condition("resolved", f"a grid of at most {MOST_CELLS:,} cells resolves every corner, and rounding is small"),
     ),
-    kernel=Kernel(evaluate, row_names(IN), row_names(OUT), row_names(MARGIN), cost=1e-3),
+    kernel=Kernel(evaluate, row_names(IN), row_names(OUT), row_names(MARGIN), cost=6e-4),
     tables=(
         TableSpec(
             "regions",
