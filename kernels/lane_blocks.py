@@ -6,8 +6,9 @@ for overlap, and since every block is full, a design's result does not depend on
 
 from types import ModuleType
 
-from kernels.jit import Floats, internal, rows
+from kernels.jit import Floats, rows
 from kernels.lanes import WIDE, WIDTH, load, store
+from kernels.linking import allocating_part
 
 LANES = WIDE
 
@@ -19,7 +20,7 @@ def places(*names: str) -> ModuleType:
     return starts
 
 
-@internal
+@allocating_part
 def load_block(parameters: Floats, first: int, block: Floats) -> None:
     """Copy the designs from column `first` on to the start of the block. Spare lanes repeat the last design."""
     count = parameters.shape[1] - first
@@ -32,7 +33,7 @@ def load_block(parameters: Floats, first: int, block: Floats) -> None:
                 block[row * LANES + lane] = parameters[row, first + min(lane, count - 1)]
 
 
-@internal
+@allocating_part
 def store_block(block: Floats, start: int, first: int, results: Floats) -> None:
     """Copy the block's rows from place `start` on to the columns from `first` on."""
     count = results.shape[1] - first

@@ -12,7 +12,8 @@ from kernels.cams.laws import build_law
 from kernels.cams.neck import gouged_share
 from kernels.cams.panel import CAM, CAM_SIZE, PANEL_SIZE, SAMPLES, roller_centre
 from kernels.cams.turn import FOUND, FOUND_SIZE, survey_turn
-from kernels.jit import Floats, compiled, internal, rows
+from kernels.jit import Floats, compiled, rows
+from kernels.linking import allocating_part
 
 IN = rows(
     "follower closure turning law ramp_in ramp_out peak_at rise_angle dwell_angle return_angle base_radius "
@@ -37,7 +38,7 @@ HERTZ = 2.0 * (1.0 - 0.3**2) * math.pi  # two bodies of one modulus, with Poisso
 SCRATCH_SIZE = PANEL_SIZE + SAMPLES  # the search for peaks reads past the last row
 
 
-@internal
+@allocating_part
 def _place_follower(given: Floats, cam: Floats) -> tuple[float, float, float]:
     """Fill in the follower's geometry. Return the margin of assembly, the start angle and the mass at the roller."""
     pitch = given[IN.base_radius] + given[IN.roller_radius]
@@ -86,7 +87,7 @@ def set_up(given: Floats, cam: Floats, law: Floats, results: Floats, margins: Fl
     cam[CAM.pivot_friction] = given[IN.pivot_friction]
 
 
-@internal
+@allocating_part
 def _conclude(given: Floats, cam: Floats, found: Floats, results: Floats, margins: Floats) -> None:
     roller, stroke, bend, lost = cam[CAM.roller], cam[CAM.stroke], found[FOUND.bend], found[FOUND.lost]
     rise, fall = math.atan(found[FOUND.tilt_rise]) / RADIAN, math.atan(found[FOUND.tilt_fall]) / RADIAN

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from kernels.jit import Floats, internal, row_names, rows
+from kernels.jit import Floats, row_names, rows
+from kernels.linking import allocating_part
 
 LAW = rows(
     "constant_acceleration trapezoid harmonic polynomial_345 cubic cycloidal polynomial_4567 modified_trapezoid "
@@ -72,7 +73,7 @@ _RAMP_IN, _RAMP_OUT, _JOINT, _ACCELERATION_PEAK, _POWER_PEAK = range(5)
 _ONCE = 1.0 / np.arange(1.0, TERMS)  # integrates the power n
 
 
-@internal
+@allocating_part
 def build_law(name: int, ramp_in: float, ramp_out: float, law: Floats) -> tuple[float, float, float]:
     """Fill `law`, which starts as zeros or as another law, and return the exact peaks of S′, |S″| and |S′S″|."""
     joint = _FACTS[name, _JOINT]

@@ -10,14 +10,15 @@ import numpy as np
 
 from kernels.cams import laws, panel
 from kernels.cams.panel import CAM, PHASE, SAMPLES, move, sample_law, touch
-from kernels.jit import Floats, internal, vectorised
+from kernels.jit import Floats, vectorised
+from kernels.linking import allocating_part
 
 FEWEST_PANELS, MOST_PANELS = 2.0, 8.0  # for each piece of the law; a stroke long against the roller gets more
 CENTRE_X, CENTRE_Y, CONTACT_X, CONTACT_Y = range(4)
 ROUNDING = 1e-6  # of the square of the roller's radius; each roller touches its own point of the profile
 
 
-@internal
+@allocating_part
 def _trace_flanks(cam: Floats, law: Floats, second: int, panels: int, samples: Floats, points: Floats) -> int:
     """Write the roller's centres and contacts on both strokes, in the shaft's frame, and count them."""
     sense, roller, curvature, count = cam[CAM.sense], cam[CAM.roller], cam[CAM.arm_curvature], 0
@@ -64,7 +65,7 @@ def _gouged(points: Floats, count: int, roller: float) -> int:
     return gouged
 
 
-@internal
+@allocating_part
 def gouged_share(cam: Floats, law: Floats, samples: Floats) -> float:
     """Return the share of a working profile's points that the roller would cut away, on the worse cam."""
     panels = int(min(max(cam[CAM.stroke] / cam[CAM.roller], FEWEST_PANELS), MOST_PANELS))

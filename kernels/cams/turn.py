@@ -11,7 +11,8 @@ import numpy as np
 
 from kernels.cams import laws, panel
 from kernels.cams.panel import CAM, PHASE, SAMPLES, drive, move, sample_law, touch
-from kernels.jit import Floats, internal, rows, vectorised
+from kernels.jit import Floats, rows, vectorised
+from kernels.linking import allocating_part
 
 FOUND = rows("tilt_rise tilt_fall tilt bend force stress reach torque relief overhanging lost passed")
 FOUND_SIZE = FOUND.passed + 1
@@ -42,7 +43,7 @@ def peak(samples: Floats, start: int) -> tuple[float, float]:
     return np.int64(top).view(np.float64), np.int64(sag).view(np.float64)
 
 
-@internal
+@allocating_part
 def _raise(samples: Floats, start: int, found: Floats, slot: int, tolerance: float, limit: float) -> bool:
     """Raise what is found to this panel's top, unless that is too uncertain, in itself or against a `limit`."""
     top, sag = peak(samples, start)
@@ -53,7 +54,7 @@ def _raise(samples: Floats, start: int, found: Floats, slot: int, tolerance: flo
     return True
 
 
-@internal
+@allocating_part
 def _survey_panel(cam: Floats, phase: int, span: float, samples: Floats, found: Floats) -> bool:
     """Add a panel, whose motion is sampled, to what is found. Return False if it must be halved instead."""
     paired = cam[CAM.paired] > 0.0
@@ -90,7 +91,7 @@ def _survey_panel(cam: Floats, phase: int, span: float, samples: Floats, found: 
     return True
 
 
-@internal
+@allocating_part
 def survey_turn(cam: Floats, law: Floats, samples: Floats, found: Floats) -> bool:
     """Fill `found`, and say whether the samples resolved the whole turn."""
     for slot in range(FOUND_SIZE):

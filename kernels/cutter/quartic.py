@@ -1,11 +1,12 @@
 """Where a polynomial of degree 4 or less changes sign. Slow but sure: for what Newton's method cannot take."""
 
-from kernels.jit import Floats, internal
+from kernels.jit import Floats
+from kernels.linking import allocating_part
 
 MAX_BISECTIONS = 200
 
 
-@internal
+@allocating_part
 def _value(powers: Floats, order: int, x: float) -> float:
     """Return the polynomial's derivative of this order."""
     total = 0.0
@@ -17,7 +18,7 @@ def _value(powers: Floats, order: int, x: float) -> float:
     return total
 
 
-@internal
+@allocating_part
 def sign_changes(powers: Floats, low: float, high: float, found: Floats) -> int:
     """Write the sign changes between `low` and `high` to `found`, rising, and count them. `powers` starts with x⁰.
 

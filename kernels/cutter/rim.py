@@ -29,8 +29,9 @@ from kernels.cutter.wheel import (
     V_X,
     V_Y,
 )
-from kernels.jit import Floats, inlined, internal, vectorised
+from kernels.jit import Floats, inlined, vectorised
 from kernels.lane_blocks import LANES
+from kernels.linking import allocating_part
 
 GRAZE = 1e-12  # a wheel that only touches the blank does not cut
 NEWTON_STEPS = 5  # the same for all, so that no design's result depends on its neighbours
@@ -96,7 +97,7 @@ def radius_at(block: Floats, i: int, q: float) -> float:
     return math.sqrt(x * x + y * y)
 
 
-@internal
+@allocating_part
 def _solve_surely(block: Floats, i: int, powers: Floats, found: Floats) -> None:
     """Find the first root on each side of q = 0, and the deepest point between them, of any quartic."""
     bound = 0.0

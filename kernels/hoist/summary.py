@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from kernels.hoist.duty import DURATION, FIRST_ROW, LOAD, LOG, ROW_SIZE, SPEED, TOP_SHARE, upper_level
-from kernels.jit import Floats, compiled, inlined, internal
+from kernels.jit import Floats, compiled, inlined
+from kernels.linking import allocating_part
 
 CELLS = 64  # along load and along speed, in the grid that weeds out rows
 TERMS = 3  # of the pressure: v², load·lifts and lifts
@@ -20,7 +21,7 @@ def _row(log: Floats, row: int) -> tuple[float, float, float]:
     return log[at + DURATION], log[at + LOAD], log[at + SPEED]
 
 
-@internal
+@allocating_part
 def _moments(log: Floats) -> None:
     for row in range(int(log[LOG.rows])):
         duration, load, speed = _row(log, row)
@@ -48,7 +49,7 @@ def _moments(log: Floats) -> None:
     log[LOG.speed_mean] = log[LOG.lifting_speed] + log[LOG.lowering_speed]
 
 
-@internal
+@allocating_part
 def _distribution(log: Floats, column: int, mean: int, scratch: Floats) -> None:
     """Add the standard deviation and the 95th percentile of a column, which follow its mean."""
     count, squares, centre = 0, 0.0, log[mean]
@@ -62,7 +63,7 @@ def _distribution(log: Floats, column: int, mean: int, scratch: Floats) -> None:
     log[mean + 2] = upper_level(scratch[0, :count], scratch[1, :count], TOP_SHARE * log[LOG.running_time])
 
 
-@internal
+@allocating_part
 def _spread(log: Floats) -> None:
     """Factor the covariance of the pressure's terms by Gram–Schmidt, which keeps the digits of a small spread."""
     b_on_a = c_on_a = c_on_b = 0.0
@@ -95,7 +96,7 @@ def _cell(log: Floats, load: float, speed: float) -> tuple[int, int]:
     return 1 + int(share * (CELLS - 2)) if speed > 0.0 else 0, int(abs(speed) / log[LOG.top_speed] * (CELLS - 1))
 
 
-@internal
+@allocating_part
 def _leaders(log: Floats) -> int:
     """Append the running rows that may lie in the top 5 % of pressure for some design, and return where they end.
 

@@ -15,6 +15,8 @@ class Limits(NamedTuple):
         return (values >= self.at_least) & (values <= self.at_most) & (values > self.above) & (values < self.below)
 
     def __str__(self) -> str:
+        if self.at_least == self.at_most:
+            return f"exactly {self.at_least:g}"
         if math.isfinite(self.at_least) and math.isfinite(self.at_most):
             return f"{self.at_least:g} to {self.at_most:g}"
         bounds = {"at least": self.at_least, "above": self.above, "at most": self.at_most, "below": self.below}

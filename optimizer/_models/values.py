@@ -135,7 +135,9 @@ def _refusal(parameter: Parameter, number: float, value: Any) -> str:
     if parameter.choices:
         return f"{shown} is not allowed. Choose from {', '.join(map(str, parameter.choices))}."
     if not parameter.limits.admit(number):
-        return f"{shown} is outside the limits: it must be {parameter.limits} {parameter.unit}".strip() + "."
+        allowed = f"{parameter.limits} {parameter.unit}".strip()
+        meaning = f" ({parameter.name}: {parameter.meaning})" if parameter.meaning else ""
+        return f"{shown} is outside the limits: it must be {allowed}.{meaning}"
     if abs(number) >= caps.WHOLE_NUMBER:
         return f"{quoted(value)} is beyond the limit of {caps.WHOLE_NUMBER:,} for a whole number."
     return f"{shown} is not a whole number. Write {math.floor(number)} or {math.ceil(number)}."
