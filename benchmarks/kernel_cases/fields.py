@@ -1,14 +1,15 @@
-"""Typical batches for the field solvers. Their parts have no machine code, so the whole kernel is `hot`."""
+"""Typical batches for the field solvers."""
 
 import numpy as np
 
 from benchmarks.kernel_cases import KernelCase
 from kernels.cathode import sample
-from kernels.conduction import corner, section
+from kernels.conduction import tiles
 from optimizer._models.registry import builtin_model
 from tests.fields import samples
 
 _NODE_STEPS = 64 * 80
+_SCALAR = "that is for the tiles; making the grid and moving entries between fronts are scalar"
 
 CASES = [
     KernelCase(
@@ -21,9 +22,10 @@ CASES = [
     KernelCase(
         "wall_corner, three measures",
         lambda: (builtin_model("wall_corner"), {"outside": 2.0, "pad": 21.0, "chamfer": np.linspace(110, 114, 32)}),
-        corner.evaluate,
-        operations=1.5e6,  # assembly, elimination and substitution over the fronts of this grid, twice
-        divisions=2300,
+        tiles.condense,
+        operations=2.3e6,  # assembly, elimination and substitution over the tiles and fronts of this grid, twice
+        divisions=2100,
+        why_scalar=_SCALAR,
     ),
     KernelCase(
         "wall_section, ISO 10211 case 2",
@@ -31,8 +33,9 @@ CASES = [
             samples.section(samples.iso_table(2, "regions"), samples.iso_table(2, "boundaries")),
             {"patch_x": np.arange(32.0)},  # moving an empty patch makes each design a solve of its own
         ),
-        section.evaluate,
-        operations=2.8e6,  # likewise, on the coarse and the final grid
-        divisions=3500,
+        tiles.condense,
+        operations=2.6e6,  # likewise, once
+        divisions=2500,
+        why_scalar=_SCALAR,
     ),
 ]

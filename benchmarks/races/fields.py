@@ -3,9 +3,11 @@ and the fastest that is no less accurate than mechopt is timed. The cylinder is 
 the error is the worst of mean, surface and centre concentration against the Bessel series from Fourier 0.001 on.
 PyBaMM uses IDAKLU on a graded mesh, and py-pde its compiled right-hand side under banded LSODA. Only mechopt's time
 includes the stresses. In ISO 10211 case 2 the error is the worst of nine temperatures in K and the heat flow in W/m,
-against scikit-fem on a fine grid. scikit-fem keeps its mesh and bases and assembles and solves, with linear or
-quadratic quadrilaterals or triangles; mechopt's time includes making its grid.
-Random sections are checked against scikit-fem too.
+against scikit-fem on a fine grid. scikit-fem keeps its mesh, bases and probes; each timed call assembles, orders,
+factorises and solves, with linear or quadratic quadrilaterals or triangles, and reads the results. mechopt keeps only
+the outcome of the coarse solution that says how fine each corner must be; each timed design makes its grid, assembles,
+orders, factorises and solves, and reads the results. A design with a patch pays for the coarse solution too, as the
+second row does. Random sections are checked against scikit-fem too.
 """
 
 import itertools
@@ -30,18 +32,23 @@ CYLINDER = {"radius": 1.0, "diffusivity": 1.0, "exchange": BIOT, "duration": FOU
 
 
 def race(quick: bool) -> list[Row]:
-    return [*_cylinder(quick), _iso_case_2(quick), *_random_sections(1 if quick else 12)]
+    return [*_cylinder(quick), *_iso_case_2(quick), *_random_sections(1 if quick else 12)]
 
 
 def _fastest(solvers: Iterable[Solver], exact: Floats, allowed: float, quick: bool) -> tuple[Timing, float]:
-    """Time the fastest solver within the allowed error; if there is none, the most accurate."""
+    solve, error = _chosen(solvers, exact, allowed)
+    return timed(solve, 1 if quick else 21), error
+
+
+def _chosen(solvers: Iterable[Solver], exact: Floats, allowed: float) -> tuple[Solver, float]:
+    """Return the fastest solver within the allowed error, and its error; if there is none, the most accurate."""
     tried = []
     for solve in solvers:
         error = float(np.abs(solve() - exact).max())
         took = min(timed(solve, 3, warm_up=False).samples) if error <= allowed else 0.0
         tried.append((max(error, allowed), took, error, solve))
     *_, error, solve = min(tried, key=lambda each: each[:2])
-    return timed(solve, 1 if quick else 21), error
+    return solve, error
 
 
 def _row(what: str, ours: Timing, error: float, peer: tuple[Timing, float], target: float | None) -> Row:
@@ -88,7 +95,7 @@ def _cylinder(quick: bool) -> list[Row]:
     ]
 
 
-def _iso_case_2(quick: bool) -> Row:
+def _iso_case_2(quick: bool) -> list[Row]:
     regions, boundaries, probes = iso_table(2, "regions"), iso_table(2, "boundaries"), iso_table(2, "probes")[:, :2].T
     model = section(regions, boundaries)
     exact = scikit_fem_section(regions, boundaries, probes, 2, 0.3 if quick else 0.01, 1.6)()
@@ -96,14 +103,28 @@ def _iso_case_2(quick: bool) -> Row:
     error = float(np.abs(np.append(found["probe_temperature"], found["heat_flow"][0]) - exact).max())
     # Moving an empty patch makes each of these designs a solve of its own.
     many = {"probe_x": np.tile(probes[0], 20), "probe_y": np.tile(probes[1], 20), "patch_x": np.arange(20.0).repeat(9)}
-    ours = timed(lambda: evaluate_batch(model, many), 1 if quick else 21, per=20)
+    # So does a change in the last digits of a patch that stands in for the last rectangle.
+    x0, x1, y0, y1, conductivity = regions[-1]
+    patch = {"patch_x": x0, "patch_width": x1 - x0, "patch_y": y0, "patch_height": y1 - y0}
+    patch["patch_conductivity"] = conductivity * (1 + 1e-14 * many["patch_x"])
+    without = section(regions[:-1], boundaries)
     grids = (
         [(2, 0.6, 2.0)]
         if quick
         else [*itertools.product([2], (0.3, 0.6, 1, 1.5, 2, 3), (1.7, 2, 2.3, 2.6, 3), (False, True)), (1, 0.1, 1.2)]
     )
-    peer = _fastest((scikit_fem_section(regions, boundaries, probes, *grid) for grid in grids), exact, error, quick)
-    return _row("wall_section, ISO 10211 case 2, against scikit-fem", ours, error, peer, 20)
+    solve, peer_error = _chosen(
+        (scikit_fem_section(regions, boundaries, probes, *grid) for grid in grids), exact, error
+    )
+    # In turns, so that a change in the machine's speed meets both sides.
+    works = ((lambda: evaluate_batch(model, many), 20), (lambda: evaluate_batch(without, many | patch), 20), (solve, 1))
+    turns = [[timed(work, 1, per).median for work, per in works] for _ in range(1 if quick else 41)]
+    ours, patched, theirs = (Timing(samples) for samples in zip(*turns, strict=True))
+    peer = theirs, peer_error
+    return [
+        _row("wall_section, ISO 10211 case 2, against scikit-fem", ours, error, peer, 20),
+        _row("the same with its last rectangle as the patch", patched, error, peer, None),
+    ]
 
 
 def _random_sections(count: int) -> list[Row]:
