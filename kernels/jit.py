@@ -33,11 +33,6 @@ def inlined(function: _Function) -> _Function:
     return njit(fastmath=VECTOR_MATH, forceinline=True, **_COMMON)(function)
 
 
-def internal(function: _Function) -> _Function:
-    """Compile as `compiled`, but sooner: only other kernels can call the result."""
-    return njit(fastmath=False, no_cpython_wrapper=True, **_COMMON)(function)
-
-
 def rows(names: str) -> ModuleType:
     """Number the rows of an array: after `IN = rows("crank rod")`, `IN.rod` is 1.
 

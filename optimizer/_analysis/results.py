@@ -172,10 +172,9 @@ class Results:
     def pictures(self, design: Designs) -> Sequence[Picture]:
         if self.model is None or self.model.draw is None:
             return ()
-        record = design.records()[0]
         try:
             with np.errstate(all="ignore"):
-                return self.model.draw(self.model, record)
+                return self.model.draw(self.model, design.values())
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             # Its numbers still stand, and so do the other designs' drawings.
             notice_once(f"A design could not be drawn: {error!r}")

@@ -54,7 +54,6 @@ class Plan:
     kernel: Kernel
     ranges: Mapping[str, Domain]  # the declared parameters that vary; they become each trial's `params`
     variables: Mapping[str, Domain]  # the kernel's rows that the search sets
-    starts: Floats | None = None  # promising values of the variables, one column per design
 
 
 @dataclass(frozen=True, eq=False)

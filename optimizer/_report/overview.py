@@ -15,7 +15,7 @@ _MOST_DOTS = 1000
 
 def overview_svg(designs: Designs, model: Model | None = None) -> str:
     """Draw the first of some ranked designs as its bound model does, or else chart them all."""
-    pictures = model.draw(model, designs.take([0]).records()[0]) if model and model.draw and len(designs) else ()
+    pictures = model.draw(model, designs.values()) if model and model.draw and len(designs) else ()
     first = next((picture for picture in pictures if not isinstance(picture, Remark)), None)
     return picture_svg(with_designs(first, designs) if first else overview_chart(designs))
 

@@ -16,8 +16,10 @@ from optimizer._base.compiling import MATRIX, VECTOR, entry
 from optimizer._base.compiling_aside import compiling_aside
 from optimizer._base.threads import thread_count
 from optimizer._models.batch import BATCH_SIGNATURE
+from optimizer._study.designs import Designs
 from optimizer._study.problem import Problem
 from optimizer._study.ranking import NEAR_COPY
+from optimizer._study.space import to_unit
 from optimizer._study.spec import PASS_RATE
 
 _INT, _FLOAT = numba.int64, numba.float64
@@ -51,6 +53,19 @@ class Engine:
         self.point_columns = slice(-2 - self.size, -2)
         self.design_columns = slice(-2 - self.size - problem.schema.height, -2 - self.size)
         self.objective_columns = slice(island.RECORD.objectives, island.RECORD.objectives + self.setup.objectives)
+
+        target = problem.study.search.target
+        self.target = -math.inf if target is None else float(problem.schema.signs[0] * target)  # to be minimised
+        self.no_starts = np.empty((0, self.size))
+        self.even_weights, self.no_caps = np.ones(self.setup.objectives), np.full(self.setup.objectives, math.inf)
+
+    def unit_points(self, designs: Designs) -> Floats:
+        """Return where the search finds these designs, a row each; or none, if the model searches other variables."""
+        names = self.problem.variables
+        if not len(designs) or not all(name in designs.schema.row for name in names):
+            return self.no_starts
+        rows = [to_unit(domain, designs[name]) for name, domain in names.items()]
+        return np.ascontiguousarray(np.nan_to_num(np.array(rows).T, nan=0.5))
 
     def _probe(self) -> float:
         """Time a few designs. This is also where a model that always raises is caught, before anything is stored."""

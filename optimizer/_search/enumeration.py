@@ -11,7 +11,7 @@ from kernels.jit import Floats
 from kernels.search.island import COUNTER
 from optimizer._search.bursts import Budget, Finds
 from optimizer._search.engine import Engine
-from optimizer._search.evolution import Evolution, minimised_target
+from optimizer._search.evolution import Evolution
 from optimizer._search.pipeline import Live, Pipeline
 from optimizer._search.stretches import (
     NO_SAMPLES,
@@ -85,7 +85,7 @@ def enumerate_or_explain(
 class Enumeration:
     def __init__(self, engine: Engine, budget: Budget, space: Survey, first: int) -> None:
         self._engine, self._budget, self._space = engine, budget, space
-        self._objectives, self._target = engine.setup.objectives, minimised_target(engine)
+        self._objectives, self._target = engine.setup.objectives, engine.target
         self._planned = self._reached = first
         self._evaluations = 0
         self._rows = np.empty((0, 2 + len(engine.setup.record_rows)))  # the best, or the nearest, so far

@@ -1,10 +1,7 @@
 """The search for one objective: island after island, each longer or looking elsewhere."""
 
 import contextlib
-import math
 from collections.abc import Generator
-
-import numpy as np
 
 from kernels.jit import Floats
 from optimizer._search import effort
@@ -15,7 +12,6 @@ from optimizer._search.keeper import Keeper
 from optimizer._search.pipeline import Pipeline
 from optimizer._study.designs import Designs
 from optimizer._study.ranking import best, minimised_objectives
-from optimizer._study.space import to_unit
 
 _SAMPLES_PER_JOB = 50
 _HELD_STARTS = 3
@@ -28,18 +24,15 @@ class Evolution:
     def __init__(self, engine: Engine, budget: Budget, held: Designs, call: int) -> None:
         self._engine, self._budget, self._call = engine, budget, call
         self._settings = engine.problem.study.search
-        self._target = minimised_target(engine)
-        self._keeper = Keeper(engine, self._target)
-        self._weights, self._caps = np.ones(engine.setup.objectives), np.full(engine.setup.objectives, math.inf)
+        self._keeper = Keeper(engine, engine.target)
         self._planned = 0
         self._leaders: list[Floats | None] = []  # the best point after each job
-        self._starts = planned_starts(engine)
+        self._starts = engine.no_starts
         if len(held):
             self._start_from(best(held, _HELD_STARTS))
 
     def _start_from(self, leaders: Designs) -> None:
-        points = unit_points(self._engine, leaders)
-        self._starts = np.concatenate([points, self._starts])
+        self._starts = points = self._engine.unit_points(leaders)
         if leaders.feasible[0] and leaders.schema.objectives:
             self._keeper.hold(float(minimised_objectives(leaders)[0, 0]), points[0] if len(points) else None)
 
@@ -66,7 +59,7 @@ class Evolution:
         self._planned += size
         # Long runs find what short ones miss, and many short ones what a long one misses.
         run_length = max(size >> (0 if number < 6 else (0, 2, 0, 4)[number % 4]), min(effort.first_job(engine), size))
-        starts, radius = self._starts if number == 0 else self._starts[:0], 1.0
+        starts, radius = self._starts if number == 0 else engine.no_starts, 1.0
         known = number - self._lag(number)
         if known >= 0 and number % 4 == 3 and (leader := self._leaders[known]) is not None:
             starts, radius = leader[None], _RADII[number // 4 % len(_RADII)]
@@ -74,7 +67,16 @@ class Evolution:
         samples = _SAMPLES_PER_JOB if number & (number + 1) == 0 else 0
         local_share = 0.3 if number == 0 else (0.15 if number < 3 else 0.04)
         return EvolutionJob(
-            seed, size, run_length, self._weights, self._caps, starts, radius, local_share, samples, self._target
+            seed,
+            size,
+            run_length,
+            engine.even_weights,
+            engine.no_caps,
+            starts,
+            radius,
+            local_share,
+            samples,
+            engine.target,
         )
 
     def _no_longer_gains(self) -> bool:
@@ -86,27 +88,3 @@ class Evolution:
             idle >= max(patience, min(2 * keeper.last_gain, 3 * patience))
             or keeper.evaluations >= _MOST_PATIENCES * patience
         )
-
-
-def minimised_target(engine: Engine) -> float:
-    problem = engine.problem
-    target = problem.study.search.target
-    return -math.inf if target is None else float(problem.schema.signs[0] * target)
-
-
-def planned_starts(engine: Engine) -> Floats:
-    starts = engine.problem.plan.starts
-    return np.empty((0, engine.size)) if starts is None else _to_unit(engine, starts)
-
-
-def unit_points(engine: Engine, designs: Designs) -> Floats:
-    """Return where the search finds these designs, a row each; or none, if the model searches other variables."""
-    names = engine.problem.variables
-    if not len(designs) or not all(name in designs.schema.row for name in names):
-        return np.empty((0, engine.size))
-    return _to_unit(engine, np.array([designs[name] for name in names]))
-
-
-def _to_unit(engine: Engine, values: Floats) -> Floats:
-    rows = [to_unit(domain, row) for domain, row in zip(engine.problem.variables.values(), values, strict=True)]
-    return np.ascontiguousarray(np.nan_to_num(np.array(rows).T, nan=0.5))

@@ -64,7 +64,7 @@ class SpreadJob(NamedTuple):
 
     def run(self, engine: Engine, live: Live) -> Spread:
         count, no_log = engine.setup.objectives, np.empty((0, engine.record_width))
-        weights, caps = np.ones(count), np.full(count, math.inf)
+        weights, caps = engine.even_weights.copy(), engine.no_caps.copy()  # each polish sets its own
         island = _island(engine, live, self.seed, self.evaluations, weights, caps, -math.inf, no_log)
         share = _POLISH_SHARE if not all(engine.counts) else 0.0
         holes = self._holes(engine) if share and count == 2 else self.starts[:0]

@@ -12,7 +12,6 @@ from optimizer._base.quiet_optuna import quiet_optuna
 from optimizer._models.quantities import Domain, Options
 from optimizer._search.bursts import Budget, Finds
 from optimizer._search.engine import Engine
-from optimizer._search.evolution import minimised_target, unit_points
 from optimizer._search.islands import island_seed
 from optimizer._study.designs import Designs
 from optimizer._study.ranking import minimised_objectives, pareto_front, shortfall
@@ -38,7 +37,7 @@ class OptunaSearch:
 
     def finds(self, _pipeline: object) -> Generator[Finds, None, None]:
         self._recall()
-        budget, target, problem = self._budget, minimised_target(self._engine), self._engine.problem
+        budget, target, problem = self._budget, self._engine.target, self._engine.problem
         count = idle = 0
         while count < budget.evaluations and not budget.out_of_time and not (self._front[:, 0] <= target).any():
             if budget.open_ended and (idle >= _PATIENCE or count >= _MOST_TRIALS):
@@ -60,7 +59,7 @@ class OptunaSearch:
         self._nearest = float(shortfall(self._held).min(initial=math.inf))
         latest = self._held.take(slice(-_MOST_HELD, None))
         variables = self._engine.problem.variables
-        for column in range(len(unit_points(self._engine, latest))):
+        for column in range(len(self._engine.unit_points(latest))):
             design = latest.take([column])
             self._study.add_trial(
                 optuna.trial.create_trial(

@@ -17,7 +17,6 @@ from kernels.search.island import FOUND_AT, REASON, RECORD
 from optimizer._search import effort
 from optimizer._search.bursts import Budget, Finds
 from optimizer._search.engine import Engine
-from optimizer._search.evolution import planned_starts, unit_points
 from optimizer._search.front import additions
 from optimizer._search.islands import EvolutionJob, Spread, SpreadJob, island_seed
 from optimizer._search.keeper import Keeper
@@ -52,7 +51,7 @@ class ParetoSearch:
         self._fronts: dict[int, _Front] = {}  # after each recent job
         held = pareto_front(held) if len(held) else held
         self._stored = minimised_objectives(held)
-        self._starts = unit_points(engine, held)
+        self._starts = engine.unit_points(held)
         self._size = max(_FIRST_SIZE, len(self._starts))
         self._planned = self._spreads = self._calm_jobs = self._next_interim = 0
         # An open-ended search ends here at the latest, and must reach the full size by then.
@@ -98,7 +97,7 @@ class ParetoSearch:
         weights[number % self._count] = 1.0
         caps, samples = np.full(self._count, math.inf), _SAMPLES * (number < self._count)
         weights *= self._engine.objective_scales
-        return EvolutionJob(seed, size, size, weights, caps, planned_starts(self._engine), samples=samples)
+        return EvolutionJob(seed, size, size, weights, caps, self._engine.no_starts, samples=samples)
 
     def _probe_job(self, number: int, seed: int, left: float, members: Floats) -> EvolutionJob:
         """Search the whole space for a design that beats a random point of the front, or one of its ends."""

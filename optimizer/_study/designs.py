@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.jit import Floats, Integers
-from optimizer._models.quantities import Domain, Output, Parameter
+from optimizer._models.quantities import Domain, Output, Parameter, Value
 
 
 class Aim(NamedTuple):
@@ -46,7 +46,7 @@ class Schema:
         """Return the factor that turns each objective into one to minimise."""
         return np.array([1.0 if aim.direction == "minimize" else -1.0 for aim in self.objectives])
 
-    @property
+    @cached_property
     def height(self) -> int:
         return len(self.quantities) + len(self.objectives) + len(self.constraints)
 
@@ -99,6 +99,11 @@ class Designs:
         broken = self.margins > 0
         explained = broken[: len(self.schema.conditions)].any(axis=0)
         return broken | (np.isnan(self.margins) & ~explained)
+
+    def values(self, column: int = 0) -> dict[str, Value]:
+        """Return one design's parameters and outputs, as a model's `draw` takes them."""
+        numbers = self.table[:, column].tolist()
+        return {each.name: each.shown(number) for each, number in zip(self.schema.quantities, numbers, strict=False)}
 
     def records(self) -> list[dict[str, Any]]:
         """Return each design as the flat object of the JSON output."""

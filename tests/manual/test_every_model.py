@@ -11,6 +11,7 @@ from optimizer._models.registry import BUILTIN_NAMES
 from optimizer._study.loading import load_study
 from optimizer._study.made_parts import closed_limits
 from optimizer._study.problem import Problem
+from optimizer._study.ranking import best
 from tests.helpers import STUDIES
 from tests.search.searching import search
 
@@ -56,10 +57,11 @@ def test_over_the_whole_range_nothing_crashes_and_no_feasible_design_is_infinite
 
 
 @pytest.mark.parametrize("name", BUILTIN_NAMES)
-def test_eval_of_a_returned_design_gives_its_stored_outputs_back(name):
+def test_returned_design_is_drawn_and_eval_gives_its_stored_outputs_back(name):
     problem = Problem(load_study(STUDIES / f"{name}.toml"))
     model = problem.study.model
     kept = search(problem, evaluations=int(np.clip(0.2 / problem.cost, 100, 20_000))).kept
+    assert model.draw(model, best(kept).values())
     stored = kept.take(slice(None, None, math.ceil(len(kept) / 30))).records()
     columns = {parameter.name: [design[parameter.name] for design in stored] for parameter in model.parameters}
     data = {table: dict(rows.columns) for table, rows in model.data.items()}

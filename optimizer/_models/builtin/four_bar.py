@@ -14,7 +14,13 @@ from optimizer._models.builtin.linkage_targets import ANGLE, LENGTH, PLACE
 from optimizer._models.contract import Kernel, Model
 from optimizer._models.quantities import Condition, Output, Parameter
 
-_TRAVEL = Parameter("travel", "the crank's motion from the start angle; it must reach every target", "°", 360.0, Limits(above=0, at_most=360))
+_TRAVEL = Parameter(
+    "travel",
+    "the crank's motion from the start angle; it must reach every target",
+    "°",
+    360.0,
+    Limits(above=0, at_most=360),
+)
 
 
 def _bind(model: Model) -> Model:
