@@ -38,7 +38,7 @@ def rewrite_page(results: Sequence[Result]) -> None:
 
 
 def _pattern(name: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<=<!-- measured: {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    return re.compile(rf"<!-- measured: {name} -->\n(.*?)<!-- end -->", re.DOTALL)
 
 
 def _part(text: str, name: str) -> list[str]:
@@ -46,7 +46,7 @@ def _part(text: str, name: str) -> list[str]:
 
 
 def _with_part(text: str, name: str, lines: list[str]) -> str:
-    return _pattern(name).sub(lambda _: "\n".join(lines) + "\n", text)
+    return _pattern(name).sub(lambda _: "\n".join([f"<!-- measured: {name} -->", *lines, "<!-- end -->"]), text)
 
 
 def _machine() -> str:

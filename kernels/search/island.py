@@ -26,6 +26,7 @@ COUNTER = rows("halt used limit logged next_milestone unlogged samples")
 
 # Numba compiles a function anew for each literal that it is given, unless that is cast.
 whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+_NEVER = 2**62
 _LEAST_GAP = 4  # evaluations between two logged improvements
 
 
@@ -89,23 +90,25 @@ def _take_note(island: Island, table: Floats, points: Floats, results: Floats, l
     It goes design by design, so that the size of a block has no effect on a search.
     """
     counters, best, log, sources = island.counters, island.best, island.log, island.setup.record_rows
+    before, least_value, least_violation = counters[COUNTER.used], best[RECORD.value], best[RECORD.violation]
+    due = counters[COUNTER.next_milestone] if counters[COUNTER.unlogged] else _NEVER
     for j in range(len(points)):
-        counters[COUNTER.used] += 1
-        used, value, violation = counters[COUNTER.used], results[j, RECORD.value], results[j, RECORD.violation]
+        used, value, violation = before + j + 1, results[j, RECORD.value], results[j, RECORD.violation]
         if j < logged and counters[COUNTER.logged] < len(log) // 2:  # the other half is kept for improvements
             _write(log[counters[COUNTER.logged]], table, sources, points, results, j, used, reason)
             fence()
             counters[COUNTER.logged] += 1
-        if beats(violation, value, best[RECORD.violation], best[RECORD.value]):
+        if beats(violation, value, least_violation, least_value):
             _write(best, table, sources, points, results, j, used, whole(REASONS.improvement))
+            least_value, least_violation, due = value, violation, counters[COUNTER.next_milestone]
             counters[COUNTER.unlogged] = 1
             if violation == 0.0 and value <= island.target:
-                counters[COUNTER.halt] = 1
+                counters[COUNTER.halt], counters[COUNTER.used] = 1, used
                 return j + 1
-        due = counters[COUNTER.unlogged] and used >= counters[COUNTER.next_milestone]
-        if due and counters[COUNTER.logged] < len(log) - 1:
+        if used >= due and counters[COUNTER.logged] < len(log) - 1:
             log_best(best, log, counters)
-            counters[COUNTER.next_milestone] = used + min(used // 4 + _LEAST_GAP, island.milestone_gap)
+            counters[COUNTER.next_milestone], due = used + min(used // 4 + _LEAST_GAP, island.milestone_gap), _NEVER
+    counters[COUNTER.used] = before + len(points)
     return len(points)
 
 
