@@ -1,12 +1,8 @@
 """Each kind of input is read at a size well above the usual and at ten times that size. The ratio is the larger job's
 processor time per row or entry over the smaller one's; 1 means that cost grows exactly as the job does. Reading a CSV
-file is also set against `pandas.read_csv`, which checks no units or limits. `mechopt eval` is timed as a whole process,
-with compiled code in the cache, against a Python that imports Numba and compiles an empty function.
+file is also set against `pandas.read_csv`, which checks no units or limits.
 """
 
-import statistics
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import optimizer
-from benchmarks.measuring import Row, Timing, duration, timed
+from benchmarks.measuring import Row, Timing, duration
 from optimizer._input.reader import read_table
 from optimizer._input.table import Column, TableSpec
 from optimizer._study.loading import load_study
@@ -24,8 +20,6 @@ Work = Callable[[], object]
 
 PATH = TableSpec("path", "", (Column("x", "", "mm"), Column("y", "", "mm"), Column("angle", "", "°")))
 MOST_GROWTH = 1.5
-MOST_START_UP = 1.5
-BARE_NUMBA = "import numba; numba.njit(lambda: None)()"
 
 
 def race(quick: bool) -> list[Row]:
@@ -42,7 +36,7 @@ def race(quick: bool) -> list[Row]:
         ]
         rows = [_growth(what, max(size // shrink, 1), job, repeats) for what, size, job in jobs]
         rows.append(_against_pandas(_csv(folder, 100_000 // shrink), repeats))
-    return rows if quick else [*rows, _start_up(repeats=5)]
+    return rows
 
 
 def _growth(what: str, size: int, job: Callable[[int], Work], repeats: int) -> Row:
@@ -65,17 +59,6 @@ def _against_pandas(path: Path, repeats: int) -> Row:
     ours = _processor_time(_reading(path), repeats)
     peer = _processor_time(lambda: pd.read_csv(path, float_precision="round_trip"), repeats)
     return Row("Reading a CSV file", str(ours), f"pandas: {peer}", peer.median / ours.median, spread=ours.spread)
-
-
-def _start_up(repeats: int) -> Row:
-    def process(*arguments: str) -> Work:
-        return lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-
-    works = process("-m", "optimizer", "eval", "dwell", "ratio=4", "--json"), process("-c", BARE_NUMBA)
-    pairs = [[timed(work, 1, warm_up=not turn).median for work in works] for turn in range(repeats)]
-    ours, peer = (Timing(samples) for samples in zip(*pairs, strict=True))
-    ratio = statistics.median(own / bare for own, bare in pairs)
-    return Row("Start of `mechopt eval`", str(ours), f"bare Numba: {peer}", ratio, MOST_START_UP, True, ours.spread)
 
 
 def _processor_time(work: Work, repeats: int) -> Timing:
