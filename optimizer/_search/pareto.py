@@ -83,7 +83,7 @@ class ParetoSearch:
         job: EvolutionJob | SpreadJob
         if later < 0 or not (len(front.members) or len(self._starts)):
             job = self._end_job(number, seed, left)
-        elif later % 4 == 3 and len(front.members) and left > self._limit / 2 * (self._limit < math.inf):
+        elif later % 4 == 3 and len(front.members) and self._planned < self._limit / 2:
             job = self._probe_job(number, seed, left, front.members)
         else:
             job = self._spread_job(seed, left, front)

@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks.fronts import DTLZ2, ZDT1, hypervolume
 from optimizer import model
+from optimizer._search.pareto import ParetoSearch
 from tests.search.searching import between, problem_of, search
 
 
@@ -64,6 +65,19 @@ def test_resumed_set_stays_at_its_size_and_gets_no_worse():
     assert first.evaluations == second.evaluations == 40_000
     assert len(first.listed) == len(second.listed) == 1000
     assert hypervolume(second.listed.objectives.T) >= hypervolume(first.listed.objectives.T)
+
+
+@pytest.mark.parametrize("budget", [{}, {"evaluations": 10**6}, {"seconds": 5}])
+def test_front_is_probed_for_better_branches_under_any_budget(monkeypatch, budget):
+    class Probed(BaseException):
+        pass
+
+    def probe(*_):
+        raise Probed
+
+    monkeypatch.setattr(ParetoSearch, "_probe_job", probe)
+    with pytest.raises(Probed):
+        search(ZDT1.study(**budget))
 
 
 def test_same_set_on_any_number_of_threads(monkeypatch):
