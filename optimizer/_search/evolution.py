@@ -40,16 +40,13 @@ class Evolution:
         keeper = self._keeper
         if keeper.on_target:
             return
-        with contextlib.closing(pipeline.tasks(self._job, self._lag)) as tasks:
+        with contextlib.closing(pipeline.tasks(self._job, lambda _: self._settings.islands)) as tasks:
             for task in tasks:
                 yield keeper.take(task)
                 if task.result:
                     self._leaders.append(keeper.point)
                     if keeper.on_target or (self._budget.open_ended and self._no_longer_gains()):
                         return
-
-    def _lag(self, number: int) -> int:
-        return self._settings.islands
 
     def _job(self, number: int) -> EvolutionJob | None:
         engine = self._engine
@@ -60,7 +57,7 @@ class Evolution:
         # Long runs find what short ones miss, and many short ones what a long one misses.
         run_length = max(size >> (0 if number < 6 else (0, 2, 0, 4)[number % 4]), min(effort.first_job(engine), size))
         starts, radius = self._starts if number == 0 else engine.no_starts, 1.0
-        known = number - self._lag(number)
+        known = number - self._settings.islands
         if known >= 0 and number % 4 == 3 and (leader := self._leaders[known]) is not None:
             starts, radius = leader[None], _RADII[number // 4 % len(_RADII)]
         seed = island_seed(self._settings.seed, self._call, number)

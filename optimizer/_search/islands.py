@@ -67,7 +67,7 @@ class SpreadJob(NamedTuple):
         weights, caps = engine.even_weights.copy(), engine.no_caps.copy()  # each polish sets its own
         island = _island(engine, live, self.seed, self.evaluations, weights, caps, -math.inf, no_log)
         share = _POLISH_SHARE if not all(engine.counts) else 0.0
-        holes = self._holes(engine) if share and count == 2 else self.starts[:0]
+        holes = self._holes(engine) if share and count == 2 else engine.no_starts
         members, gauges = engine.spread(island, self.members, self.starts, holes, self.radius, self.sizes, share)
         return Spread(members, gauges[GAUGE.radius], gauges[GAUGE.gain], int(live.counters[COUNTER.used]))
 
@@ -75,7 +75,7 @@ class SpreadJob(NamedTuple):
         """Return points between neighbours that lie far apart on a front of two objectives; more, the wider the gap."""
         count = self.evaluations // (_EVALUATIONS_PER_HOLE * (engine.size + 2))
         if len(self.members) < 2 or count < _LEAST_HOLES:
-            return self.starts[:0]
+            return engine.no_starts
         objectives = self.members[:, engine.objective_columns]
         order = objectives[:, 0].argsort()
         gaps = np.hypot(*(np.diff(objectives[order], axis=0) / np.ptp(objectives, axis=0)).T)

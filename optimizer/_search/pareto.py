@@ -95,7 +95,7 @@ class ParetoSearch:
         size = int(min(size, max(self._limit / (4 * self._count), 1), left))
         weights = np.full(self._count, _OTHERS_WEIGHT)
         weights[number % self._count] = 1.0
-        caps, samples = np.full(self._count, math.inf), _SAMPLES * (number < self._count)
+        caps, samples = self._engine.no_caps, _SAMPLES * (number < self._count)
         weights *= self._engine.objective_scales
         return EvolutionJob(seed, size, size, weights, caps, self._engine.no_starts, samples=samples)
 
@@ -112,7 +112,7 @@ class ParetoSearch:
         caps[free] = math.inf
         weights = scales * np.where(np.arange(self._count) == free, 1.0, 1e-3 if turn % 2 else _OTHERS_WEIGHT)
         size = int(min(effort.job_size(self._engine, 2 + turn, self._planned), left / 8 + 1))
-        return EvolutionJob(seed, size, size, weights, caps, self._starts[:0], local_share=0.1)
+        return EvolutionJob(seed, size, size, weights, caps, self._engine.no_starts, local_share=0.1)
 
     def _spread_job(self, seed: int, left: float, front: _Front) -> SpreadJob:
         size = int(min(effort.job_size(self._engine, self._spreads, self._planned), 150_000, left))
@@ -124,7 +124,7 @@ class ParetoSearch:
             by_budget = _FIRST_SIZE * (_FULL_SIZE / _FIRST_SIZE) ** share
             by_work = (self._planned + size) / (4 * self._engine.size + 20)
             sizes = (self._size, int(max(min(max(by_budget, by_work), _FULL_SIZE), self._size)))
-        starts = self._starts if self._spreads == 0 or not len(front.members) else self._starts[:0]
+        starts = self._starts if self._spreads == 0 or not len(front.members) else self._engine.no_starts
         self._size, self._spreads = sizes[1], self._spreads + 1
         return SpreadJob(seed, size, front.members, starts, front.radius, sizes)
 
@@ -158,7 +158,7 @@ class ParetoSearch:
         members = members if task.job.members is self._front.members else self._merged(members[new])
         self._front = _Front(members, result.radius)
         if not len(members):
-            self._starts = self._starts[:0]
+            self._starts = self._engine.no_starts
         full = task.job.sizes[0] >= _FULL_SIZE
         calm = result.gain <= _SETTLED_GAIN * len(members) and (not self._finite or not new.any())
         self._calm_jobs = self._calm_jobs + 1 if full and calm else 0

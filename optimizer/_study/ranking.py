@@ -90,9 +90,9 @@ def positions(schema: Schema, table: Floats) -> Floats:
 
 def _leaders(ranked: Designs, count: int) -> Designs:
     """Return the first designs, passing over near copies of one before."""
-    places = positions(ranked.schema, ranked.table)
     if all(domain.count is not None for domain in ranked.schema.ranges.values()):
         return distinct(ranked).take(slice(count))
+    places = positions(ranked.schema, ranked.table)
     chosen: list[int] = []
     for column, place in enumerate(places):
         if len(chosen) == count:
