@@ -30,6 +30,7 @@ MATRIX = numba.float64[:, ::1]
 VECTOR = numba.float64[::1]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_RECURSIVE_CALL = b".numba.unresolved$"
 _KERNELS = Path(kernels.__file__).parent
 _KERNEL_IMPORT = re.compile(r"^\s*(?:from|import) kernels((?:\.\w+)*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
@@ -108,6 +109,8 @@ class _DiskCache(caching.NullCache):
         if result.library.has_dynamic_globals or result.lifted:  # it holds addresses of this process
             return
         payload = serialize.dumps(result._reduce())
+        if _RECURSIVE_CALL in payload:  # its address is filled in while compiling, and would be null when loaded
+            return
         path = self.path(signature, result.codegen)
         try:
             _write_whole(path, hashlib.sha256(payload).digest() + payload)

@@ -14,6 +14,7 @@ from optimizer._base.notices import notice_once
 from optimizer._models.loading import load_model
 from optimizer._models.user import translating
 from optimizer._models.user.packing import packed, unpacked
+from tests.helpers import finish, spawn
 from tests.user_models.helpers import evaluated, load, write
 
 USES_HELPER = """
@@ -156,3 +157,20 @@ def test_a_model_that_does_not_compile_is_tried_once_and_warned_of_each_time(tmp
     monkeypatch.delattr(translating, "_translate")
     assert evaluated(load(tmp_path, body), x=[3])["y"] == [3]
     assert warning in capsys.readouterr().err
+
+
+RECURSIVE = """
+def even(n): return 1.0 if n <= 0 else odd(n - 1)
+def odd(n): return 0.0 if n <= 0 else even(n - 1)
+def factorial(n): return 1.0 if n < 2 else n * factorial(n - 1)
+@model(outputs=["y"])
+def part(n: int): return factorial(n) + odd(n)
+"""
+
+
+def test_a_recursive_helper_works_in_a_second_process_too(tmp_path):
+    path = write(tmp_path, RECURSIVE)
+    for _ in range(2):
+        outcome = finish(spawn("eval", f"{path}:part", "n=5", "--json", env={"MECHOPT_CACHE": tmp_path / "cache"}))
+        assert outcome.status == 0
+        assert outcome.json["designs"][0]["y"] == 121
